@@ -1,0 +1,159 @@
+"""From lattices as a file lists them to a batch that is trimmed and topologically sorted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fst.batch import Batch, Weights
+from fst.errors import InputError, quoted
+from fst.jit import Flags, Ints, kernel, offsets, row_of
+
+_LARGEST_COST = 1e200
+"""Sums of costs up to this cannot overflow, under any allowed scale."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Draft:
+    """Lattices with states and arcs in any order. States are numbered through the whole draft, as in a Batch."""
+
+    origin: str | None
+    keys: list[str]
+    first_state: Ints
+    start: Ints
+    """Each lattice's start state, or -1."""
+    source: Ints
+    target: Ints
+    label: Ints
+    arcs: Weights
+    finals: Weights
+    state_names: Ints | None = None
+    """The file's number for each state, if it does not count them from 0."""
+
+    def key_of(self, state: int) -> str:
+        return self.keys[row_of(self.first_state, state)]
+
+    def build(self) -> Batch:
+        """Drop what lies on no complete path and sort the rest. A state's arcs keep their order."""
+        size = len(self.finals.graph)
+        usable = self._finite(self.arcs, self.source)
+        final = self._finite(self.finals, np.arange(size))
+        first_out, out = _group(self.source, usable, size)
+        first_in, into = _group(self.target, usable, size)
+        live = np.zeros(size, np.bool_)
+        live[self.start[self.start >= 0]] = True
+        _spread(live, first_out, self.target[out])
+        ending = final.copy()
+        _spread(ending, first_in, self.source[into])
+        live &= ending
+        usable &= live[self.source] & live[self.target]
+
+        states = np.flatnonzero(live)
+        if (usable & (self.target <= self.source)).any():
+            waiting = np.bincount(self.target[usable], minlength=size)
+            if _sort(self.start, live, first_out, self.target[out], waiting, states) < len(states):
+                raise self._cycle_error(usable & (waiting[self.source] > 0))
+        number = np.zeros(size, np.int32)
+        number[states] = np.arange(len(states))
+        first_arc, arcs = _group(number[self.source], usable, len(states))
+        finals = self.finals[states]
+        finals.graph[~final[states]] = finals.acoustic[~final[states]] = np.inf
+        first_state = offsets(live.astype(np.int64))[self.first_state]
+        target = number[self.target[arcs]]
+        return Batch(self.origin, self.keys, first_state, first_arc, target, self.label[arcs], self.arcs[arcs], finals)
+
+    def _finite(self, weights: Weights, state: Ints) -> Flags:
+        """Which weights allow a path. Infinity means none; minus infinity and NaN mean nothing at all."""
+        finite = (np.abs(weights.graph) <= _LARGEST_COST) & (np.abs(weights.acoustic) <= _LARGEST_COST)
+        if not finite.all():
+            for costs in (weights.graph, weights.acoustic):
+                wrong = ~(np.abs(costs) <= _LARGEST_COST) & (costs != np.inf)
+                if wrong.any():
+                    at = int(wrong.argmax())
+                    raise InputError(
+                        self.origin,
+                        cause=f"lattice {quoted(self.key_of(int(state[at])))} has a cost of {costs[at]}",
+                        remedy="the file is damaged or the decoder failed: decode this utterance again",
+                    )
+        return finite
+
+    def _cycle_error(self, stuck: Flags) -> InputError:
+        index = row_of(self.first_state, int(self.source[stuck].min()))
+        stuck = stuck & (self.source < self.first_state[index + 1])
+        names = self.state_names
+        if names is None:
+            names = np.arange(len(self.finals.graph)) - self.first_state[index]
+        cycle = name_cycle(zip(names[self.source[stuck]].tolist(), names[self.target[stuck]].tolist(), strict=True))
+        return InputError(
+            self.origin,
+            cause=f"lattice {quoted(self.keys[index])} has a cycle through the states {cycle}",
+            remedy="give the decoder's lattices, which have none, and not a decoding graph",
+        )
+
+
+def name_cycle(edges: Iterable[tuple[int, int]]) -> str:
+    """One cycle of a graph that has one, as `3 -> 5 -> 3`."""
+    import networkx
+
+    nodes = [str(edge[0]) for edge in networkx.find_cycle(networkx.DiGraph(list(edges)))]
+    return " -> ".join([*nodes[:10], *(["..."] if len(nodes) > 10 else []), nodes[0]])
+
+
+def _group(state: Ints, usable: Flags, size: int) -> tuple[Ints, Ints]:
+    """The usable arcs in order of `state`, and where each state's arcs begin among them."""
+    arcs = np.flatnonzero(usable)
+    state = state[arcs]
+    first = offsets(np.bincount(state, minlength=size))
+    if (state[1:] < state[:-1]).any():
+        grouped = np.empty_like(arcs)
+        _scatter(arcs, state, first.copy(), grouped)
+        return first, grouped
+    return first, arcs
+
+
+@kernel
+def _scatter(arcs: Ints, state: Ints, free: Ints, grouped: Ints) -> None:
+    for i in range(len(arcs)):
+        grouped[free[state[i]]] = arcs[i]
+        free[state[i]] += 1
+
+
+@kernel
+def _spread(marked: Flags, first: Ints, neighbour: Ints) -> None:
+    """Mark every state that a marked state leads to."""
+    stack = np.empty(len(marked), np.int64)
+    depth = 0
+    for state in range(len(marked)):
+        if marked[state]:
+            stack[depth] = state
+            depth += 1
+    while depth:
+        depth -= 1
+        state = stack[depth]
+        for i in range(first[state], first[state + 1]):
+            if not marked[neighbour[i]]:
+                marked[neighbour[i]] = True
+                stack[depth] = neighbour[i]
+                depth += 1
+
+
+@kernel
+def _sort(start: Ints, live: Flags, first: Ints, neighbour: Ints, waiting: Ints, order: Ints) -> int:
+    """Kahn's algorithm, a lattice at a time. States on or after a cycle stay waiting and are not counted."""
+    done = placed = 0
+    for state in start:
+        if state >= 0 and live[state] and waiting[state] == 0:
+            order[placed] = state
+            placed += 1
+        while done < placed:
+            for i in range(first[order[done]], first[order[done] + 1]):
+                following = neighbour[i]
+                if live[following]:
+                    waiting[following] -= 1
+                    if waiting[following] == 0:
+                        order[placed] = following
+                        placed += 1
+            done += 1
+    return placed

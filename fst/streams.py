@@ -1,0 +1,311 @@
+"""The one way to read bytes: files, standard input and commands, unpacked and in UTF-8."""
+
+from __future__ import annotations
+
+import codecs
+import importlib
+import io
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import weakref
+from collections.abc import Callable, Generator, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Protocol
+
+from fst.errors import InputError
+from fst.limits import MAX_LINE
+
+StrPath = str | os.PathLike[str]
+
+HEAD_BYTES = 1 << 16
+BATCH_BYTES = 4 << 20
+_BLOCK = 1 << 20
+_WIDE_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class _Readable(Protocol):
+    def read(self, size: int, /) -> bytes: ...
+
+
+class Source:
+    """Somewhere to read from. A file can be read many times; a pipe once, unless it is `kept` first."""
+
+    def __init__(self, name: str, produce: Callable[[], Generator[bytes]], *, once: bool = False) -> None:
+        self.name = name
+        self.path: Path | None = None
+        self.tolerant = False
+        """Whether damage ends the source with a warning in place of an error: Kaldi's option `p`."""
+        self._produce = produce
+        self._once = once
+        self._head: bytes | None = None
+        self._rest: Generator[bytes] | None = None
+
+    @classmethod
+    def file(cls, path: StrPath, offset: int = 0) -> Source:
+        """A file, from `offset` bytes into its unpacked content."""
+        name = os.fspath(path)
+        source = cls(name, lambda: _file_blocks(name, offset), once=not os.path.isfile(name))
+        source.path = Path(name)
+        return source
+
+    @classmethod
+    def stdin(cls) -> Source:
+        return cls("standard input", lambda: _unpacked("standard input", sys.stdin.buffer), once=True)
+
+    @classmethod
+    def command(cls, command: str) -> Source:
+        return cls(f"{command}|", lambda: _command_blocks(command), once=True)
+
+    def head(self) -> bytes:
+        """The first HEAD_BYTES or so, to tell the format by. Reading them uses nothing up."""
+        if self._head is None:
+            blocks = self._produce()
+            self._head = _gather(blocks, HEAD_BYTES)
+            if self._once:
+                self._rest = blocks
+            else:
+                blocks.close()
+        return self._head[:HEAD_BYTES]
+
+    def blocks(self) -> Generator[bytes]:
+        """The whole content, in pieces."""
+        if not self._once:
+            yield from self._produce()
+            return
+        self.head()
+        rest, self._rest = self._rest, None
+        if rest is None:
+            raise InputError(self.name, cause="a pipe can be read only once", remedy="save it to a file first")
+        yield self._head or b""
+        yield from rest
+
+    def keep(self) -> None:
+        """Allow several readings, by copying a pipe to a temporary file that is removed with this object."""
+        if self._once:
+            folder = tempfile.mkdtemp(prefix="latscore-")
+            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            copy = os.path.join(folder, "copy")
+            with open(copy, "wb") as file:
+                file.writelines(self.blocks())
+            self._produce, self._once = lambda: _file_blocks(copy, 0), False
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Numbered lines of text, without their ends. LF, CRLF and CR all end a line."""
+        number = 0
+        for piece in self.text_blocks():
+            if b"\0" in piece:
+                raise InputError(
+                    self.name,
+                    number + piece.count(b"\n", 0, piece.index(0)) + 1,
+                    "this is binary data, or UTF-16 without a byte-order mark",
+                    "give a text file in UTF-8",
+                )
+            try:
+                text = piece.decode()
+            except UnicodeDecodeError as error:
+                raise self.not_utf8(number + piece.count(b"\n", 0, error.start) + 1) from None
+            for line in text.removesuffix("\n").split("\n"):
+                number += 1
+                yield number, line.lstrip("\ufeff")  # Joining files with `cat` leaves their marks inside.
+
+    def text_blocks(self) -> Generator[bytes]:
+        """The content in pieces of whole lines, with every line end made LF. The last line may lack one."""
+        rest, number = b"", 0
+        for block in self.blocks():
+            data = rest + block
+            held = b"\r" if data.endswith(b"\r") else b""  # It may be half of a CRLF.
+            if b"\r" in data:
+                data = data.removesuffix(held).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            end = data.rfind(b"\n") + 1
+            if (data.find(b"\n") if end else len(data)) > MAX_LINE:
+                raise InputError(
+                    self.name, number + 1, f"the line is over {MAX_LINE >> 20} MB long", "check that this file is text"
+                )
+            rest = data[end:] + held
+            if end:
+                number += data.count(b"\n")
+                yield data[:end]
+        if rest:
+            yield rest.replace(b"\r", b"\n")
+
+    def not_utf8(self, line: int | None) -> InputError:
+        return InputError(
+            self.name, line, "the text is not UTF-8", "convert it from its encoding, as in: iconv -f latin1 -t utf-8"
+        )
+
+
+def refill(data: bytes, blocks: Iterator[bytes], size: int | None = None) -> tuple[bytes, bool, InputError | None]:
+    """Extend unparsed data to a batch, or to `size`. Also tell whether the source ended, and of any damage in it.
+
+    The data at least doubles, which keeps the time linear when one record outgrows a batch. Damage is returned
+    and not raised, so that the records before it can still be used.
+    """
+    pieces, missing = [data], max(len(data), (BATCH_BYTES if size is None else size) - len(data), 1)
+    try:
+        for block in blocks:
+            pieces.append(block)
+            missing -= len(block)
+            if missing <= 0:
+                return b"".join(pieces), False, None
+    except InputError as error:
+        return b"".join(pieces), True, error
+    return b"".join(pieces), True, None
+
+
+def split_fields(line: str) -> list[str]:
+    """Split at ASCII white space only, as Kaldi does: a no-break space is part of its word."""
+    return line.split() if line.isascii() else [field.decode() for field in line.encode().split()]
+
+
+def check_writable(path: StrPath | None) -> None:
+    """Refuse an output that cannot be written, before long work is spent on it."""
+    if path is None or path == "-" or (os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)):
+        return
+    folder = os.path.dirname(os.path.realpath(path))
+    if os.path.isdir(path) or not os.fspath(path):
+        raise _cannot_write(path, "it is a folder")
+    if not os.path.isdir(folder) or not os.access(folder, os.W_OK):
+        raise _cannot_write(path, "its folder is missing or read-only")
+
+
+def _cannot_write(path: StrPath, why: str | None) -> InputError:
+    return InputError(os.fspath(path), None, f"cannot write it ({why})", "name a file in a folder you can write to")
+
+
+@contextmanager
+def write_whole(path: StrPath) -> Iterator[IO[bytes]]:
+    """Open a file that takes its name only once it is complete. Devices and pipes are written directly."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            with open(path, "wb") as file:
+                yield file
+            return
+        final = Path(os.path.realpath(path))
+        partial = final.with_name(f".{final.name[:100]}.{os.urandom(4).hex()}.part")
+        try:
+            with open(partial, "xb") as file:
+                yield file
+            partial.replace(final)
+        finally:
+            partial.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise _cannot_write(path, error.strerror) from None
+
+
+def _gather(blocks: Iterator[bytes], size: int) -> bytes:
+    data = b""
+    while len(data) < size and (block := next(blocks, None)) is not None:
+        data += block
+    return data
+
+
+def _file_blocks(name: str, offset: int) -> Generator[bytes]:
+    try:
+        with open(name, "rb") as file:
+            if offset and _unpacker(file.peek(10)) is None:
+                file.seek(offset)
+                yield from _read(file)
+                return
+            for block in _unpacked(name, file):
+                if offset < len(block):
+                    yield block[offset:]
+                offset = max(0, offset - len(block))
+    except OSError as error:
+        raise InputError(name, None, f"cannot read it ({error.strerror})", "check the path") from None
+
+
+def _command_blocks(command: str) -> Generator[bytes]:
+    # With pipefail, a failure early in a pipeline cannot pass for the end of the archive.
+    bash = shutil.which("bash")
+    arguments = [bash, "-o", "pipefail", "-c", command] if bash else ["/bin/sh", "-c", command]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE) as process:
+        try:
+            if process.stdout:
+                yield from _unpacked(f"{command}|", process.stdout)
+        except BaseException:
+            process.kill()
+            raise
+    if process.returncode:
+        raise InputError(
+            f"{command}|", None, f"the command failed with status {process.returncode}", "run it alone to see why"
+        )
+
+
+class _Rejoined(io.RawIOBase):
+    """A stream with the bytes that were taken from its start put back."""
+
+    def __init__(self, start: bytes, stream: _Readable) -> None:
+        self._start, self._stream = start, stream
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: bytearray | memoryview) -> int:  # type: ignore[override]
+        data, self._start = self._start[: len(buffer)], self._start[len(buffer) :]
+        data = data or self._stream.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+
+def _unpacker(start: bytes) -> str | None:
+    """The module that unpacks data which starts so."""
+    if start.startswith(b"\x1f\x8b"):
+        return "isal.igzip"
+    if start.startswith(b"\xfd7zXZ\0"):
+        return "lzma"
+    return "bz2" if start.startswith(b"BZh") and start[4:10] in (b"1AY&SY", b"\x17rE8P\x90") else None
+
+
+def _read(stream: _Readable) -> Generator[bytes]:
+    # Blocks start small, because many readers want only the head or one record.
+    size = HEAD_BYTES
+    while block := stream.read(size):
+        yield block
+        size = min(2 * size, _BLOCK)
+
+
+def _unpacked(name: str, raw: _Readable) -> Generator[bytes]:
+    start = raw.read(10)
+    module = _unpacker(start)
+    with ExitStack() as stack:
+        stream: _Readable = stack.enter_context(io.BufferedReader(_Rejoined(start, raw)))
+        if module:
+            stream = stack.enter_context(importlib.import_module(module).open(stream))
+        try:
+            yield from _as_utf8(_read(stream))
+        except UnicodeDecodeError as error:
+            raise InputError(name, None, f"the {error.encoding} text is damaged", "save it again as UTF-8") from None
+        except EOFError:
+            raise InputError(
+                name, None, "the compressed file is cut short", "copy it again, or rerun the job that wrote it"
+            ) from None
+        except Exception as error:  # Each unpacker has error types of its own, with no common base.
+            if not module:
+                raise
+            raise InputError(name, None, f"the compressed file is damaged ({error})", "copy it again") from None
+
+
+def _as_utf8(blocks: Iterator[bytes]) -> Generator[bytes]:
+    """Drop a byte-order mark, and convert from the encoding that it names. Other data passes unchanged."""
+    first = next(blocks, b"")
+    for mark, encoding in _WIDE_MARKS:
+        if first.startswith(mark):
+            decoder = codecs.getincrementaldecoder(encoding)()
+            yield decoder.decode(first).encode()
+            for block in blocks:
+                yield decoder.decode(block).encode()
+            decoder.decode(b"", final=True)
+            return
+    yield first.removeprefix(codecs.BOM_UTF8)
+    yield from blocks
