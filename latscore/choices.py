@@ -1,0 +1,12 @@
+"""The values that options can take. The command line needs them before anything heavy is imported."""
+
+ALIGNMENTS = ("matches", "kaldi", "sclite", "srleval")
+MISSING = ("empty", "skip", "error")
+ORACLE_BY = ("words", "pairs")
+PATHS = ("best", "oracle")
+TAG_COLUMNS = ("xpos", "upos")
+MODEL_KINDS = ("tagger", "parser")
+
+REF_FORMATS = ("text", "conllu")
+HYP_FORMATS = (*REF_FORMATS, "kaldi")
+OUTPUT_FORMATS = ("text", "pos", "conllu")

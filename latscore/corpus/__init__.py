@@ -1,0 +1,1 @@
+"""Utterances, and the transcript and treebank files that hold them."""

@@ -1,0 +1,166 @@
+"""CoNLL-U treebanks. Only syntactic words count: multiword ranges and empty nodes are skipped."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from fst.errors import InputError, quoted, some, warn
+from fst.streams import Source, split_fields
+from latscore.choices import TAG_COLUMNS
+from latscore.corpus.model import Columns, Corpus, Traits, Utterance, columns_of, duplicate_id, traits, without_words
+from latscore.corpus.symbols import MARKERS, nfc
+from latscore.corpus.trees import check_tree
+
+_COMMENT = re.compile(r"#\s*(sent_id|speaker)(?:\s*=|\s)\s*([^=\s].*)")
+_WORD_LINE = re.compile(
+    rb"[0-9]+([-.][0-9]+)?(\t[^\t]+){5,}\t*|[0-9]+(\s+\S+){5}\s+([0-9]+|_)(\s+\S+){2}\s+(_|\S+=\S+)"
+)
+_NOT_A_WORD = re.compile(r"[0-9]+[-.][0-9]+")
+
+
+def recognises(head: bytes) -> bool:
+    for line in map(bytes.strip, head.splitlines()):
+        if comment := _COMMENT.fullmatch(line.decode(errors="replace")):
+            if comment[1] == "sent_id":
+                return True
+        elif line and not line.startswith(b"#"):
+            return _WORD_LINE.fullmatch(line) is not None
+    return False
+
+
+@dataclass(slots=True)
+class _Sentence:
+    file: str
+    start: int
+    id: str | None = None
+    speaker: str | None = None
+    rows: list[list[str]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+
+
+def read_conllu(sources: Sequence[Source], name: str, *, need_ids: bool = True) -> Corpus:
+    """Read sentences, with XPOS for tags where most words have it. Without ids, sentences are numbered from 1."""
+    sentences = [sentence for source in sources for sentence in _sentences(source)]
+    numbered = not need_ids or all(sentence.id is None for sentence in sentences)
+    rows = [row for sentence in sentences for row in sentence.rows]
+    parsed = any(row[6] != "_" for row in rows)
+    labelled = parsed and any(row[7] != "_" for row in rows)
+    filled = {"upos": sum(row[3] != "_" for row in rows), "xpos": sum(row[4] != "_" for row in rows)}
+    offered = frozenset(column for column, count in filled.items() if count and 2 * count >= max(filled.values()))
+    column = next((column for column in TAG_COLUMNS if column in offered), None)
+
+    utterances = []
+    seen: dict[str, _Sentence] = {}
+    for position, sentence in enumerate(sentences, 1):
+        id = str(position) if numbered else sentence.id
+        if id is None:
+            cause = "this sentence has no id, though others have"
+            raise InputError(
+                sentence.file, sentence.start, cause, "put `# sent_id = ...` directly above its first word"
+            )
+        if (first := seen.setdefault(id, sentence)) is not sentence:
+            raise duplicate_id(sentence.file, sentence.start, id, f"at {first.file}:{first.start}")
+        columns = [Columns(row[2], row[3], row[4], row[5], row[9]) for row in sentence.rows]
+        utterances.append(
+            Utterance(
+                id,
+                [row[1] for row in sentence.rows],
+                _tags(columns, column),
+                _heads(sentence, sentence.id or id) if parsed else None,
+                [row[7] for row in sentence.rows] if labelled else None,
+                sentence.speaker,
+                _columns=columns,
+            )
+        )
+    corpus = Corpus(utterances, Traits(name, column is not None, parsed, labelled, column, offered, numbered))
+    if markers := sorted(MARKERS.intersection(row[1] for row in rows)):
+        warn(f"{name}: left out, as they are not words: {some(markers)}")
+    return without_words(corpus, markers)
+
+
+def with_column(corpus: Corpus, column: str | None) -> Corpus:
+    """The corpus with its tags taken from one column. Tags from elsewhere than a treebank stay as they are."""
+    known = traits(corpus)
+    if column is None or column == known.column:
+        return corpus
+    if not known.offered:
+        return Corpus(corpus.values(), replace(known, column=column))
+    if column not in known.offered:
+        raise InputError(known.name, None, f"the {column.upper()} column is empty", f"pass --tags {known.column}")
+    return Corpus(
+        (replace(one, tags=_tags(columns_of(one), column)) for one in corpus.values()), replace(known, column=column)
+    )
+
+
+def conllu_lines(corpus: Corpus) -> Iterator[str]:
+    """Lines of CoNLL-U. An utterance without words is its comments alone."""
+    column = traits(corpus).column or "xpos"
+    for utterance in corpus.values():
+        if not traits(corpus).numbered or not utterance.words:
+            yield f"# sent_id = {utterance.id}"
+        if utterance.speaker is not None:
+            yield f"# speaker = {utterance.speaker}"
+        if utterance.words:
+            yield f"# text = {utterance.text}"
+        for number, (token, rest) in enumerate(zip(utterance.tokens, columns_of(utterance), strict=True), 1):
+            rest = rest._replace(**{column: token.tag}) if token.tag else rest
+            head = "_" if token.head is None else str(token.head)
+            yield "\t".join([str(number), token.word, *rest[:4], head, token.relation or "_", "_", rest.misc])
+        yield ""
+
+
+def _tags(columns: Sequence[Columns], column: str | None) -> list[str | None] | None:
+    return None if column is None else [None if (tag := getattr(one, column)) == "_" else tag for one in columns]
+
+
+def _sentences(source: Source) -> Iterator[_Sentence]:
+    sentence = None
+    for number, raw in source.lines():
+        line = nfc(raw.strip(" \t"))
+        comment = _COMMENT.fullmatch(line) if line.startswith("#") else None
+        # A second id also ends a sentence, so that a lost blank line merges nothing.
+        if sentence and (not line or (comment and comment[1] == "sent_id" and (sentence.id or sentence.rows))):
+            if sentence.rows or sentence.id is not None:
+                yield sentence
+            sentence = None
+        if not line:
+            continue
+        sentence = sentence or _Sentence(source.name, number)
+        if comment:
+            setattr(sentence, "id" if comment[1] == "sent_id" else "speaker", comment[2])
+        elif not line.startswith("#") and (row := _row(source.name, number, line, len(sentence.rows) + 1)):
+            sentence.rows.append(row)
+            sentence.lines.append(number)
+    if sentence and (sentence.rows or sentence.id is not None):
+        yield sentence
+
+
+def _row(name: str, number: int, line: str, expected: int) -> list[str] | None:
+    """A word's columns, or None for a line that is no word."""
+    row = line.split("\t")
+    if " " in line:
+        row = [cell.strip(" ") for cell in row]
+    if (len(row) < 10 or "" in row[:10]) and len(spaced := split_fields(line)) == 10:
+        row = spaced
+    if _NOT_A_WORD.fullmatch(row[0]):
+        return None
+    if len(row) < 10 or "" in row[:10]:
+        found = sum(map(bool, row[:10])) if len(row) > 1 else len(split_fields(line))
+        cause = f"expected the 10 columns of CoNLL-U, found {found}: {quoted(line)}"
+        raise InputError(name, number, cause, "separate the columns by tabs, and write _ in an empty one")
+    if row[0] != str(expected):
+        cause = f"expected word {expected}, found {quoted(row[0])}"
+        raise InputError(name, number, cause, "number words from 1, with blank lines only between sentences")
+    return row
+
+
+def _heads(sentence: _Sentence, id: str) -> list[int]:
+    for row, line in zip(sentence.rows, sentence.lines, strict=True):
+        if not re.fullmatch("-?[0-9]{1,9}", row[6]):
+            cause = f"the head of {quoted(row[1])} in sentence {quoted(id)} is {quoted(row[6])}, not a number"
+            raise InputError(sentence.file, line, cause, "give every word of the file a head, or none")
+    heads = [int(row[6]) for row in sentence.rows]
+    check_tree(sentence.file, id, heads, sentence.lines)
+    return heads

@@ -1,0 +1,151 @@
+"""Reading and writing a corpus, whatever its format."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from fst.errors import InputError, check_choice, quoted
+from fst.formats.detect import hold_lattices
+from fst.formats.locate import Place, locate
+from fst.lattice import Lattice
+from fst.streams import Source, StrPath, split_fields, write_whole
+from latscore.choices import OUTPUT_FORMATS, REF_FORMATS
+from latscore.corpus import conllu, text
+from latscore.corpus.model import Corpus, Utterance, duplicate_id, traits
+from latscore.corpus.symbols import check_separator, nfc
+from latscore.corpus.trees import check_tree
+
+Transcripts = Place | Mapping[str, str] | Mapping[str, Sequence[str]] | Mapping[str, Utterance] | Iterable[Utterance]
+"""Files, or utterances in memory."""
+
+
+def read_corpus(
+    data: Transcripts, *, format: str | None = None, separator: str = "|", tags: str | None = None
+) -> Corpus:
+    """Read a transcript, a CoNLL-U treebank or a Kaldi data directory. The format is found by content."""
+    return conllu.with_column(load(data, "the input", format, separator), tags)
+
+
+def is_place(data: object) -> bool:
+    if isinstance(data, list | tuple) and data:
+        return all(isinstance(item, str | os.PathLike) for item in data)
+    return isinstance(data, str | os.PathLike)
+
+
+def name_of(sources: Sequence[Source]) -> str:
+    return sources[0].name + (f" (and {len(sources) - 1} more)" if len(sources) > 1 else "")
+
+
+def load(data: Any, role: str, format: str | None, separator: str, *, need_ids: bool = True) -> Corpus:
+    """A corpus from files or from memory. `role` names it in messages, as in "the reference"."""
+    if not is_place(data):
+        return from_memory(data, role, separator)
+    sources = locate(data)
+    if format is None and hold_lattices(sources):
+        raise _lattices_as(role, name_of(sources))
+    return from_sources(sources, format, separator, need_ids=need_ids)
+
+
+def from_sources(sources: Sequence[Source], format: str | None, separator: str, *, need_ids: bool = True) -> Corpus:
+    check_separator(separator)
+    name = name_of(sources)
+    formats = {format or _detect(source) for source in sources}
+    if len(formats) > 1:
+        raise InputError(name, None, "some of these files are CoNLL-U and some are not", "give files of one format")
+    check_choice("the format", format := formats.pop(), REF_FORMATS)
+    if format == "conllu":
+        corpus = conllu.read_conllu(sources, name, need_ids=need_ids)
+    else:
+        corpus = text.read_text(sources, name, separator)
+    if not corpus:
+        raise InputError(name, None, "it is empty", "check the path, and the job that should have written it")
+    return corpus
+
+
+def from_memory(data: Any, role: str, separator: str) -> Corpus:
+    check_separator(separator)
+    if not isinstance(data, Corpus):
+        items = list(data.values() if isinstance(data, Mapping) else data if isinstance(data, Iterable) else [data])
+        if not items:
+            raise InputError(role, None, "it is empty", "give at least one utterance")
+        if any(isinstance(item, Lattice) for item in items):
+            raise _lattices_as(role, None)
+        if isinstance(data, Mapping) and all(map(_is_text, items)):
+            lines: dict[str, Sequence[str]] = {}
+            for id, line in data.items():
+                if nfc(str(id)) in lines:
+                    raise duplicate_id(role, None, str(id))
+                lines[nfc(str(id))] = split_fields(line) if isinstance(line, str) else line
+            return text.from_symbols(lines, role, separator)
+        if not all(isinstance(item, Utterance) for item in items):
+            remedy = "give a path, a dict from ids to texts, Utterances or Lattices"
+            raise InputError(role, None, f"it cannot be made from this {type(data).__name__}", remedy)
+        if isinstance(data, Mapping):
+            items = [replace(item, id=str(id)) for id, item in data.items()]
+        data = Corpus(items, replace(traits(Corpus(items)), name=role))
+    return Corpus((_checked(utterance, data) for utterance in data.values()), traits(data))
+
+
+def write_corpus(corpus: Corpus, output: StrPath | None, format: str, separator: str) -> None:
+    """Write to a file, to standard output for `-`, or nowhere for None. Nothing is written if anything fails."""
+    check_choice("the format", format, OUTPUT_FORMATS)
+    if output is not None:
+        if format == "conllu":
+            lines = conllu.conllu_lines(corpus)
+        else:
+            lines = text.text_lines(corpus, separator if format == "pos" else None)
+        write_text("".join(f"{line}\n" for line in lines), output)
+
+
+def write_text(content: str, output: StrPath) -> None:
+    if output == "-":
+        sys.stdout.write(content)
+    else:
+        with write_whole(output) as file:
+            file.write(content.encode())
+
+
+def _detect(source: Source) -> str:
+    if conllu.recognises(source.head()):
+        return "conllu"
+    if text.looks_like_trn(source.head()):
+        raise InputError(
+            source.name,
+            None,
+            "the lines end in a bracketed id, as in NIST's TRN format, which latscore does not read",
+            "move each id to the front or, if the brackets are words, pass --ref-format text or --hyp-format text",
+        )
+    return "text"
+
+
+def _lattices_as(role: str, name: str | None) -> InputError:
+    swapped = "the arguments may be swapped: the reference comes first, then the hypothesis"
+    remedy = swapped if role == "the reference" else "give a transcript or a treebank"
+    return InputError(name, None, f"{role} cannot be lattices", remedy)
+
+
+def _is_text(item: object) -> bool:
+    return isinstance(item, str) or (isinstance(item, list | tuple) and all(isinstance(word, str) for word in item))
+
+
+def _checked(utterance: Utterance, corpus: Corpus) -> Utterance:
+    """An utterance from memory, held to the rules that files are held to."""
+    known = traits(corpus)
+    lacks_tree = (known.parsed and utterance.heads is None) or (known.labelled and utterance.relations is None)
+    if utterance.words and lacks_tree:
+        cause = f"utterance {quoted(utterance.id)} lacks heads or relations, though others have them"
+        raise InputError(known.name, None, cause, "give every utterance a tree, or none")
+    check_tree(known.name, utterance.id, utterance.heads or ())
+    return replace(
+        utterance,
+        id=nfc(utterance.id),
+        words=[nfc(word) for word in utterance.words],
+        tags=[nfc(tag) if tag else None for tag in utterance.tags or [None] * len(utterance.words)]
+        if known.tagged
+        else None,
+        relations=utterance.relations and [nfc(relation) for relation in utterance.relations],
+    )

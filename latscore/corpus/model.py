@@ -1,0 +1,160 @@
+"""Tokens, utterances and sets of utterances."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar
+
+from fst.errors import InputError, quoted
+
+T = TypeVar("T")
+
+
+class Token(NamedTuple):
+    """One word. `head` counts from 1, and 0 is the root; None means that a part is not known."""
+
+    word: str
+    tag: str | None = None
+    head: int | None = None
+    relation: str | None = None
+
+
+class Columns(NamedTuple):
+    """A treebank word's other columns, as the file has them."""
+
+    lemma: str = "_"
+    upos: str = "_"
+    xpos: str = "_"
+    feats: str = "_"
+    misc: str = "_"
+
+
+@dataclass(frozen=True, slots=True)
+class Utterance:
+    """An id and its words, with a tag, a head and a relation for each word where they are known.
+
+    The parts are stored side by side, because a million words are scored faster without an object each.
+    """
+
+    id: str
+    words: Sequence[str] = ()
+    tags: Sequence[str | None] | None = None
+    heads: Sequence[int] | None = None
+    relations: Sequence[str] | None = None
+    speaker: str | None = None
+    _columns: Sequence[Columns] | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        for name in ("words", "tags", "heads", "relations"):
+            part = getattr(self, name)
+            if part is not None and (isinstance(part, str) or len(part) != len(self.words)):
+                raise InputError(
+                    cause=f"the {name} of utterance {quoted(self.id)} are not a list with an item for each word",
+                    remedy="give lists of equal length",
+                )
+            if part is not None and type(part) is not tuple:
+                object.__setattr__(self, name, tuple(part))
+
+    @property
+    def tokens(self) -> tuple[Token, ...]:
+        none = (None,) * len(self.words)
+        return tuple(map(Token, self.words, self.tags or none, self.heads or none, self.relations or none))
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.words)
+
+    def _without(self, dropped: Collection[int]) -> Utterance:
+        """Remove the words at some positions. Their dependents move to the nearest ancestor that remains."""
+        kept = [position for position in range(len(self.words)) if position not in dropped]
+
+        def rest(part: Sequence[T] | None) -> list[T] | None:
+            return None if part is None else [part[position] for position in kept]
+
+        heads = rest(self.heads)
+        if self.heads is not None and heads is not None:
+            number = {0: 0} | {old + 1: new for new, old in enumerate(kept, 1)}
+            for position, head in enumerate(heads):
+                while head not in number:
+                    head = self.heads[head - 1]
+                heads[position] = number[head]
+        words, tags, relations = rest(self.words) or (), rest(self.tags), rest(self.relations)
+        return replace(self, words=words, tags=tags, heads=heads, relations=relations, _columns=rest(self._columns))
+
+
+@dataclass(frozen=True, slots=True)
+class Traits:
+    """What holds for a whole corpus, however few words it has."""
+
+    name: str
+    tagged: bool = False
+    parsed: bool = False
+    labelled: bool = False
+    """Whether the trees have relations."""
+    column: str | None = None
+    """The CoNLL-U column that the tags belong in, if that is known."""
+    offered: frozenset[str] = frozenset()
+    """The tag columns that a treebank has."""
+    numbered: bool = False
+    """Whether the ids are only the sentences' positions in their file."""
+
+
+class Corpus(Mapping[str, Utterance]):
+    """Utterances by id, in the order they were read. It cannot be changed."""
+
+    def __init__(self, utterances: Iterable[Utterance], _traits: Traits | None = None) -> None:
+        self._utterances: dict[str, Utterance] = {}
+        name = _traits.name if _traits else "the utterances given"
+        for utterance in utterances:
+            if utterance.id in self._utterances:
+                raise duplicate_id(name, None, utterance.id)
+            self._utterances[utterance.id] = utterance
+        spoken = [one for one in self._utterances.values() if one.words] if _traits is None else []
+        self._traits = _traits or Traits(
+            name,
+            tagged=any(one.tags and any(one.tags) for one in spoken),
+            parsed=any(one.heads is not None for one in spoken),
+            labelled=any(one.heads is not None and one.relations is not None for one in spoken),
+        )
+
+    def __getitem__(self, id: str) -> Utterance:
+        return self._utterances[id]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._utterances)
+
+    def __len__(self) -> int:
+        return len(self._utterances)
+
+    def __repr__(self) -> str:
+        return f"<Corpus {self._traits.name}: {len(self)} utterances>"
+
+
+def traits(corpus: Corpus) -> Traits:
+    return corpus._traits
+
+
+def columns_of(utterance: Utterance) -> Sequence[Columns]:
+    return utterance._columns or (Columns(),) * len(utterance.words)
+
+
+def without_words(corpus: Corpus, unwanted: Collection[str]) -> Corpus:
+    """The corpus with some words left out, and its trees still whole."""
+    if not unwanted:
+        return corpus
+    unwanted = frozenset(unwanted)
+    return Corpus(
+        (
+            one
+            if unwanted.isdisjoint(one.words)
+            else one._without({i for i, w in enumerate(one.words) if w in unwanted})
+            for one in corpus.values()
+        ),
+        traits(corpus),
+    )
+
+
+def duplicate_id(name: str | None, line: int | None, id: str, before: str = "") -> InputError:
+    cause = f"duplicate utterance id {quoted(id)}" + (f", first seen {before}" if before else "")
+    return InputError(name, line, cause, "give each utterance its own id, or remove the repeat")

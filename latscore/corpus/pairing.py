@@ -1,0 +1,59 @@
+"""Reconciling the ids of a reference and a hypothesis before anything is scored."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from fst.errors import InputError, counted, some, warn
+from latscore.corpus.model import Corpus, Utterance, traits
+
+
+@dataclass(frozen=True, slots=True)
+class Pairing:
+    scored: tuple[str, ...]
+    """In the reference's order."""
+    missing: tuple[str, ...]
+    extra: tuple[str, ...]
+
+
+def pair(ref: Corpus, hyp: Corpus, missing: str) -> Pairing:
+    """Which utterances to score. `missing` says what becomes of a reference that has no hypothesis."""
+    ref_name, hyp_name = traits(ref).name, traits(hyp).name
+    numbered = [traits(corpus).name for corpus in (ref, hyp) if traits(corpus).numbered]
+    absent = tuple(id for id in ref if id not in hyp)
+    extra = tuple(id for id in hyp if id not in ref)
+    if len(absent) == len(ref):
+        raise InputError(
+            cause=f"no utterance ids in common: the reference, {ref_name}, has {some(ref, 3)}, but the hypothesis, "
+            f"{hyp_name}, has {some(hyp, 3) or 'none'}",
+            remedy=f"add `# sent_id = ...` lines to {numbered[0]}"
+            if numbered
+            else "check that both are of one data set",
+        )
+    if numbered and (absent or extra):
+        raise InputError(
+            numbered[0],
+            None,
+            f"without ids, sentences pair up by position, but the reference has {len(ref):,} "
+            f"and the hypothesis {len(hyp):,}" + ("" if len(ref) != len(hyp) else " under other numbers"),
+            "add `# sent_id = ...` lines",
+        )
+    if numbered:
+        warn(f"sentences are paired by position, as there is no `# sent_id` in {' and '.join(numbered)}")
+    if absent:
+        fact = f"no hypothesis for {len(absent):,} of {counted(len(ref), 'reference utterance')} ({some(absent)})"
+        if missing == "error":
+            raise InputError(hyp_name, None, fact, "decode them, or pass --missing empty or --missing skip")
+        fate = "scored as empty (see --missing)" if missing == "empty" else "left out, so the scores are partial"
+        warn(f"{hyp_name}: {fact}: {fate}")
+    if extra:
+        warn(f"{hyp_name}: no reference for {counted(len(extra), 'utterance')} ({some(extra)}): left out")
+    return Pairing(tuple(id for id in ref if missing == "empty" or id in hyp), absent, extra)
+
+
+def select(corpus: Corpus, ids: Iterable[str]) -> Corpus:
+    """The utterances with some ids, in that order. One that the corpus lacks is empty."""
+    known = traits(corpus)
+    tags, heads, relations = (() if has else None for has in (known.tagged, known.parsed, known.labelled))
+    return Corpus((corpus[id] if id in corpus else Utterance(id, (), tags, heads, relations) for id in ids), known)

@@ -1,0 +1,72 @@
+"""Kaldi's `text`: a line for each utterance, with its id and then its words, plain or as word|TAG."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
+
+from fst.errors import InputError, quoted, some, warn
+from fst.streams import Source, split_fields
+from latscore.corpus.model import Corpus, Traits, Utterance, duplicate_id, traits
+from latscore.corpus.symbols import interpret, nfc
+
+_TRN_LINE = re.compile(rb"(.*\s)?\([^()]+\)")
+
+
+def looks_like_trn(head: bytes) -> bool:
+    """Whether every line ends in a bracket of its own, which in NIST's TRN format is the id."""
+    lines = [line.strip() for line in head.splitlines()[:50] if line.strip() and not line.startswith(b";;")]
+    ends = {line.rpartition(b"(")[2] for line in lines}
+    return bool(lines) and all(_TRN_LINE.fullmatch(line) for line in lines) and len(ends) == len(lines)
+
+
+def read_text(sources: Sequence[Source], name: str, separator: str) -> Corpus:
+    symbols: dict[str, Sequence[str]] = {}
+    places: dict[str, tuple[Source, int]] = {}
+    for source in sources:
+        for number, line in source.lines():
+            if fields := split_fields(line):
+                id = nfc(fields[0])
+                if id in symbols:
+                    raise duplicate_id(source.name, number, id, f"at {places[id][0].name}:{places[id][1]}")
+                symbols[id], places[id] = fields[1:], (source, number)
+    return from_symbols(symbols, name, separator)
+
+
+def from_symbols(symbols: Mapping[str, Sequence[str]], name: str, separator: str) -> Corpus:
+    """A corpus from each utterance's symbols. Whether they are tagged is decided for all of them at once."""
+    counts = Counter(chain.from_iterable(symbols.values()))
+    tagged, meanings = interpret(counts, separator, name)
+    if markers := [symbol for symbol in counts if symbol not in meanings]:
+        warn(f"{name}: left out, as they are not words: {some(markers)}")
+        symbols = {id: [symbol for symbol in line if symbol in meanings] for id, line in symbols.items()}
+    word = {symbol: meaning[0] for symbol, meaning in meanings.items()}.__getitem__
+    tag = {symbol: meaning[1] for symbol, meaning in meanings.items()}.__getitem__
+    return Corpus(
+        (
+            Utterance(id, tuple(map(word, line)), tuple(map(tag, line)) if tagged else None)
+            for id, line in symbols.items()
+        ),
+        Traits(name, tagged=tagged),
+    )
+
+
+def text_lines(corpus: Corpus, separator: str | None) -> Iterator[str]:
+    """Lines of words or, given a separator, of word|TAG."""
+    name = traits(corpus).name
+    if separator is not None and not (traits(corpus).tagged and separator):
+        raise InputError(name, None, "there are no tags to write", "use --format text, or add tags with `annotate`")
+    for utterance in corpus.values():
+        fields = [utterance.id, *utterance.words]
+        if separator and utterance.tags:
+            if clash := next((tag for tag in utterance.tags if tag and separator in tag), None):
+                cause = f"the tag {quoted(clash)} contains the separator, so it could not be read back"
+                raise InputError(name, None, cause, "use --format conllu, or another --separator")
+            fields[1:] = [f"{word}{separator}{tag}" if tag else word for word, tag, *_ in utterance.tokens]
+        line = " ".join(fields)
+        if split_fields(line) != fields:
+            cause = f"utterance {quoted(utterance.id)} has a space inside its id or a word"
+            raise InputError(name, None, cause, "use --format conllu")
+        yield line

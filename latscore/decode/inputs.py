@@ -1,0 +1,103 @@
+"""Opening the two sides of a comparison under one set of rules."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
+from typing import Any
+
+from fst.batch import Scale
+from fst.errors import InputError, check_choice, some, warn
+from fst.formats.detect import hold_lattices
+from fst.formats.locate import locate
+from fst.formats.reader import LatticeStream
+from fst.lattice import Lattice
+from fst.streams import StrPath
+from fst.symbols import SymbolTable
+from latscore.choices import HYP_FORMATS, TAG_COLUMNS
+from latscore.corpus import files
+from latscore.corpus.files import Transcripts
+from latscore.corpus.model import Corpus, Traits, traits, without_words
+from latscore.corpus.symbols import check_separator, nfc
+from latscore.decode.lattices import Lattices
+
+Hypotheses = Transcripts | Lattice | Iterable[Lattice]
+Words = StrPath | SymbolTable | None
+Opened = Corpus | Lattices
+
+
+class Inputs:
+    """Reads references and hypotheses alike, so that both lose the same ignored words."""
+
+    def __init__(self, separator: str, ignore: Iterable[str], allow_commands: bool) -> None:
+        check_separator(separator)
+        self.separator = separator
+        self.ignore = frozenset(map(nfc, [ignore] if isinstance(ignore, str) else ignore))
+        self._allow_commands = allow_commands
+        self._unseen = set(self.ignore)
+        self._read_stdin = False
+
+    def reference(self, ref: Transcripts, format: str | None) -> Corpus:
+        self._claim_stdin(ref)
+        return self._filtered(files.load(ref, "the reference", format, self.separator))
+
+    def hypothesis(self, hyp: Any, format: str | None, words: Words) -> Opened:
+        if format is not None:
+            check_choice("the hypothesis format", format, HYP_FORMATS)
+        self._claim_stdin(hyp)
+        if files.is_place(hyp):
+            sources = locate(hyp, allow_commands=self._allow_commands)
+            if format == "kaldi" or (format is None and hold_lattices(sources)):
+                name = os.fspath(hyp) if isinstance(hyp, str | os.PathLike) and hyp != "-" else files.name_of(sources)
+                return self._lattices(name, LatticeStream.of_sources(sources, words))
+            return self._filtered(files.from_sources(sources, format, self.separator))
+        if isinstance(hyp, Iterable) and not isinstance(hyp, Mapping):
+            rest = iter(hyp)
+            first = next(rest, None)
+            hyp = chain([] if first is None else [first], rest)
+        else:
+            first, hyp = hyp, ([hyp] if isinstance(hyp, Lattice) else hyp)
+        if isinstance(first, Lattice):
+            return self._lattices("the hypothesis", LatticeStream.of_lattices(hyp, words))
+        return self._filtered(files.from_memory(hyp, "the hypothesis", self.separator))
+
+    def warn_of_unseen(self) -> None:
+        """Call once everything is open: an ignored word that occurs nowhere may be misspelt."""
+        if self._unseen:
+            hint = "; give the word without its tag" if any(self.separator in word for word in self._unseen) else ""
+            warn(f"--ignore has no effect for {some(sorted(self._unseen))}: no input has such a word{hint}")
+
+    def _claim_stdin(self, data: object) -> None:
+        if isinstance(data, str) and (data == "-" or data.endswith(":-")):
+            if self._read_stdin:
+                raise InputError(cause="two inputs name standard input", remedy="give a file for one of them")
+            self._read_stdin = True
+
+    def _lattices(self, name: str, stream: LatticeStream) -> Lattices:
+        lattices = Lattices(name, stream, self.separator, self.ignore)
+        self._unseen -= lattices.vocabulary.ignored if lattices.vocabulary else self.ignore
+        return lattices
+
+    def _filtered(self, corpus: Corpus) -> Corpus:
+        if self._unseen:
+            self._unseen.difference_update(*(one.words for one in corpus.values()))
+        return without_words(corpus, self.ignore)
+
+
+def traits_of(opened: Opened) -> Traits:
+    return opened.traits if isinstance(opened, Lattices) else traits(opened)
+
+
+def scale_of(lmwt: float | None, wip: float | None) -> Scale:
+    """The weights that were asked for, with Kaldi's defaults for the rest."""
+    return Scale(Scale().lmwt if lmwt is None else float(lmwt), Scale().wip if wip is None else float(wip))
+
+
+def choose_column(asked: str | None, offers: Sequence[frozenset[str]]) -> str | None:
+    """The tag column to use: the one asked for, or the first that all treebanks and models have, if there is one."""
+    if asked is not None:
+        check_choice("the tag column", asked, TAG_COLUMNS)
+        return asked
+    offers = [offer for offer in offers if offer]
+    return next((column for column in TAG_COLUMNS if offers and all(column in offer for offer in offers)), None)

@@ -1,0 +1,1 @@
+"""Additive counts, and the rates derived from them."""

@@ -1,0 +1,90 @@
+"""The measures, one set of their counts, and a table of their counts by utterance."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from fst.jit import Flags, Ints
+from latscore.metrics.counts import Counts, ErrorCounts, MatchCounts
+
+
+@dataclass(frozen=True, slots=True)
+class Measure:
+    title: str
+    headline: Literal["percent", "f1", "recall"]
+    """The rate that stands for the measure in tables, as in the paper that defined it."""
+
+    @property
+    def is_error(self) -> bool:
+        return self.headline == "percent"
+
+    def counts(self, row: list[int]) -> Counts:
+        return ErrorCounts(*row) if self.is_error else MatchCounts(*row)
+
+
+MEASURES = {
+    "wer": Measure("WER", "percent"),
+    "ser": Measure("SER", "percent"),
+    "pos_wer": Measure("POS-WER", "percent"),
+    "pos_ser": Measure("POS-SER", "percent"),
+    "pos": Measure("POS", "f1"),
+    "uas": Measure("UAS", "f1"),
+    "las": Measure("LAS", "f1"),
+    "uas_indexed": Measure("UAS-idx", "recall"),
+    "las_indexed": Measure("LAS-idx", "recall"),
+    "us": Measure("US", "recall"),
+    "ls": Measure("LS", "recall"),
+}
+
+
+class Scores(Mapping[str, Any]):
+    """Counts by measure, such as `scores["wer"].errors` or `scores["las"].f1`. Scores add.
+
+    Error rates are ErrorCounts and the others MatchCounts. A measure that the inputs do not allow is absent.
+    """
+
+    def __init__(self, counts: Mapping[str, Counts] | None = None) -> None:
+        self._counts = dict(counts or {})
+
+    def __getitem__(self, measure: str) -> Any:
+        return self._counts[measure]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._counts)
+
+    def __len__(self) -> int:
+        return len(self._counts)
+
+    def __add__(self, other: Scores) -> Scores:
+        if not self or not other:
+            return self or other
+        if self.keys() != other.keys():
+            raise ValueError(f"cannot add scores of different measures: {', '.join(self)} and {', '.join(other)}")
+        return Scores({measure: counts + other[measure] for measure, counts in self.items()})
+
+    def __repr__(self) -> str:
+        return f"Scores({self._counts})"
+
+    def headline(self, measure: str) -> float | None:
+        """The percentage that tables show: an error rate, F1 for pos, uas and las, and recall for the rest."""
+        rate: float | None = getattr(self[measure], MEASURES[measure].headline)
+        return rate
+
+    def to_dict(self) -> dict[str, dict[str, float | None]]:
+        return {measure: counts.to_dict() for measure, counts in self._counts.items()}
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class CountTable:
+    """For each measure, an array with a row for each utterance and the fields of its counts as columns."""
+
+    columns: Mapping[str, Ints]
+
+    def total(self, chosen: Flags | Ints | slice = slice(None)) -> Scores:
+        return Scores({key: MEASURES[key].counts(rows[chosen].sum(0).tolist()) for key, rows in self.columns.items()})
+
+    def each(self) -> list[Scores]:
+        counts = [map(MEASURES[key].counts, rows.tolist()) for key, rows in self.columns.items()]
+        return [Scores(dict(zip(self.columns, row, strict=True))) for row in zip(*counts, strict=True)]
