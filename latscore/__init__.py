@@ -1,0 +1,63 @@
+"""Score speech lattices whose words carry part-of-speech tags.
+
+The names in `__all__` are the public API. The modules below this package are private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from fst.errors import InputError, InputWarning
+from fst.lazy import exports
+from latscore.version import VERSION
+
+__version__ = VERSION
+
+__all__ = [
+    "Corpus",
+    "ErrorCounts",
+    "InputError",
+    "InputWarning",
+    "MatchCounts",
+    "ScoreResult",
+    "Scores",
+    "Token",
+    "Utterance",
+    "annotate",
+    "paths",
+    "read_corpus",
+    "score",
+    "train",
+]
+
+if TYPE_CHECKING:
+    from latscore.analysis.result import ScoreResult
+    from latscore.analysis.score import score
+    from latscore.annotate.commands import annotate, train
+    from latscore.corpus.files import read_corpus
+    from latscore.corpus.model import Corpus, Token, Utterance
+    from latscore.decode.paths import paths
+    from latscore.metrics.counts import ErrorCounts, MatchCounts
+    from latscore.metrics.scores import Scores
+else:
+    # `annotate` is both a function and a folder. Python binds a subpackage's name when it is first imported,
+    # so import it now and unbind it: from then on the name means the function.
+    importlib.import_module("latscore.annotate")
+    globals().pop("annotate", None)
+
+    __getattr__, __dir__ = exports(
+        globals(),
+        {
+            "Corpus": "latscore.corpus.model",
+            "ErrorCounts": "latscore.metrics.counts",
+            "MatchCounts": "latscore.metrics.counts",
+            "ScoreResult": "latscore.analysis.result",
+            "Scores": "latscore.metrics.scores",
+            "Token": "latscore.corpus.model",
+            "Utterance": "latscore.corpus.model",
+            "annotate": "latscore.annotate.commands",
+            "paths": "latscore.decode.paths",
+            "read_corpus": "latscore.corpus.files",
+            "score": "latscore.analysis.score",
+            "train": "latscore.annotate.commands",
+        },
+    )

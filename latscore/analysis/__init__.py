@@ -1,0 +1,1 @@
+"""Scoring systems against a reference."""

@@ -1,0 +1,53 @@
+"""Second looks at a result: what is absent from it, and signs that its two sides do not belong together."""
+
+from __future__ import annotations
+
+from fst.errors import some, warn
+from latscore.annotate.training import tag_set
+from latscore.corpus.model import Corpus, Traits, traits
+from latscore.metrics.scores import Scores
+
+_ENOUGH_WORDS = 20
+
+
+def notes_on_absent(ref: Traits, hyp: Traits, scores: Scores) -> tuple[str, ...]:
+    """One line on how to get the measures that the inputs did not allow, if there are any."""
+    tags, trees = "POS-WER and POS", "UAS, LAS, US and LS"
+    parser = "--treebank FILE (to train on) or --parser MODEL"
+    if not ref.parsed:
+        if not ref.tagged:
+            note = f"for {tags}, give a reference with tags; for {trees} too, a CoNLL-U treebank and {parser}"
+        elif not hyp.tagged:
+            note = (
+                f"for {tags}, pass --tagger MODEL or --treebank FILE; {trees} also need a CoNLL-U reference with trees"
+            )
+        else:
+            note = f"for {trees}, give a CoNLL-U reference with trees" + ("" if hyp.parsed else f", and {parser}")
+    elif not hyp.parsed:
+        note = f"for {'POS-WER, POS, ' if ref.tagged and not hyp.tagged else ''}{trees}, pass {parser}"
+    elif "las" not in scores:
+        note = f"for LAS and LS, {hyp.name if ref.labelled else ref.name} needs relations"
+    elif not ref.tagged:
+        note = f"for {tags}, give a reference with tags"
+    elif not hyp.tagged:
+        note = f"for {tags}, pass --tagger MODEL or --treebank FILE"
+    else:
+        return ()
+    return (note,)
+
+
+def warn_of_mismatch(ref: Corpus, hyp: Corpus, scores: Scores, *, from_lattices: bool) -> None:
+    words = scores["wer"]
+    paired = words.ref - words.deletions
+    if paired >= _ENOUGH_WORDS and paired - words.substitutions < 0.1 * paired:
+        suspect = "that --words names the table these lattices were made with" if from_lattices else "the ids"
+        warn(f"{traits(hyp).name}: hardly a word is right; check letter case, --separator and {suspect}")
+    if "pos" in scores:
+        used, wanted = tag_set(hyp), tag_set(ref)
+        foreign = [tag for tag, _ in used.most_common() if tag not in wanted]
+        share = sum(used[tag] for tag in foreign) / max(used.total(), 1)
+        if share > 0.5 and used.total() >= _ENOUGH_WORDS:
+            warn(
+                f"{traits(hyp).name}: {share:.0%} of its tags ({some(foreign)}) never occur in the reference, so the "
+                "tag sets seem to differ; choose the treebank's column with --tags xpos or --tags upos"
+            )

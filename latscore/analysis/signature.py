@@ -1,0 +1,24 @@
+"""The line that says how a figure was made."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+
+from latscore.version import VERSION
+
+Setting = str | float | frozenset[str]
+
+
+def signature(settings: Mapping[str, Setting]) -> str:
+    """`name=value` pairs, after the version. Equal settings give equal text."""
+    return " ".join(f"{name}={_spelt(value)}" for name, value in {"latscore": VERSION, **settings}.items())
+
+
+def _spelt(value: Setting) -> str:
+    if isinstance(value, frozenset):
+        return ",".join(map(_spelt, sorted(value)))
+    if isinstance(value, str):
+        return value if re.fullmatch(r'[^\s",=]+', value) and value.isprintable() else json.dumps(value)
+    return repr(value + 0.0).removesuffix(".0")

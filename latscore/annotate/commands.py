@@ -1,0 +1,93 @@
+"""The `train` and `annotate` commands."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from fst.errors import InputError, check_choice, warn
+from fst.streams import StrPath, check_writable
+from latscore.annotate import store
+from latscore.annotate.annotator import Annotator
+from latscore.annotate.training import train_parts
+from latscore.choices import MODEL_KINDS, OUTPUT_FORMATS
+from latscore.corpus import files
+from latscore.corpus.conllu import with_column
+from latscore.corpus.files import Transcripts
+from latscore.corpus.model import Corpus, traits
+from latscore.decode.inputs import Hypotheses, Inputs, Words, choose_column, scale_of, traits_of
+from latscore.decode.lattices import Lattices
+
+
+def train(
+    kind: str,
+    data: Transcripts,
+    output: StrPath,
+    *,
+    tags: str | None = None,
+    separator: str = "|",
+    epochs: int | None = None,
+    jobs: int | None = None,
+) -> Path:
+    """Train a "tagger" or a "parser" on a treebank, write it to `output` and return that path.
+
+    A tagger can also learn from word|TAG text. A parser's file holds a tagger too, for hypotheses without tags.
+    """
+    check_choice("the kind of model", kind, MODEL_KINDS)
+    check_writable(output)
+    treebank = with_column(files.load(data, "the treebank", None, separator, need_ids=False), choose_column(tags, []))
+    if os.path.exists(output) and os.path.exists(name := traits(treebank).name) and os.path.samefile(output, name):
+        raise InputError(output, None, "the model would replace its own treebank", "name another file after -o")
+    store.save(train_parts(treebank, ["parser", "tagger"] if kind == "parser" else ["tagger"], epochs, jobs), output)
+    return Path(output)
+
+
+def annotate(
+    hyp: Hypotheses,
+    *,
+    treebank: Transcripts | None = None,
+    parser: StrPath | None = None,
+    tagger: StrPath | None = None,
+    retag: bool = False,
+    words: Words = None,
+    lmwt: float | None = None,
+    wip: float | None = None,
+    ignore: Iterable[str] = (),
+    separator: str = "|",
+    tags: str | None = None,
+    hyp_format: str | None = None,
+    allow_commands: bool = False,
+    jobs: int | None = None,
+    format: str = "conllu",
+    output: StrPath | None = None,
+) -> Corpus:
+    """Tag and parse a transcript or the best paths of lattices, and write them to `output` if one is named.
+
+    A parser replaces any trees, and works from the input's own tags unless `retag` is set. A tagger without a
+    parser always replaces the tags.
+    """
+    check_choice("the format", format, OUTPUT_FORMATS)
+    check_writable(output)
+    scale = scale_of(lmwt, wip)
+    annotator = Annotator(treebank, parser, tagger, separator, jobs)
+    parse = annotator.has("parser")
+    if not parse and not annotator.has("tagger"):
+        raise InputError(cause="there is no model to annotate with", remedy="pass --treebank, --parser or --tagger")
+    inputs = Inputs(separator, ignore, allow_commands)
+    opened = inputs.hypothesis(hyp, hyp_format, words)
+    inputs.warn_of_unseen()
+    known = traits_of(opened)
+    tag = retag or not parse or not known.tagged
+    if tag and not annotator.has("tagger"):
+        raise InputError(known.name, None, "it needs tags, and there is no tagger", "pass --tagger or --treebank")
+    if annotator.tagger_named and not tag:
+        warn(f"{known.name} is parsed with its own tags; to use the tagger's, pass --retag")
+    column = choose_column(tags, annotator.offers() + ([] if tag else [known.offered]))
+    annotator.use_column(column)
+    if isinstance(opened, Lattices):
+        opened.need_words()
+        opened = opened.paths(["best"], scale, None, "words", jobs)["best"]
+    (done,) = annotator.annotate([opened if tag else with_column(opened, column)], tag=tag, parse=parse)
+    files.write_corpus(done, output, format, separator)
+    return done

@@ -1,0 +1,30 @@
+"""The command line. Each command parses its arguments, calls the function of the same name and prints.
+
+Nothing heavy is imported until a command runs, so that `--help` is quick.
+"""
+
+from __future__ import annotations
+
+import click
+
+from latscore.cli.annotate import annotate
+from latscore.cli.console import run
+from latscore.cli.paths import paths
+from latscore.cli.score import score
+from latscore.cli.train import train
+from latscore.version import VERSION
+
+
+@click.group(commands=[score, paths, train, annotate], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="latscore", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Score speech lattices whose words carry part-of-speech tags.
+
+    \b
+    To begin:
+      latscore score eval.conllu exp/joint/decode_eval --treebank train.conllu
+    """
+
+
+def main() -> None:
+    raise SystemExit(run(cli))

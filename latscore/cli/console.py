@@ -1,0 +1,88 @@
+"""What every command shares: messages on standard error, and exit statuses."""
+
+from __future__ import annotations
+
+import io
+import logging
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from fst.errors import InputError, InputWarning, MissingExtraError
+
+BAD_INPUT = 2
+
+
+def say(kind: str, message: object) -> None:
+    print(f"{kind}: {message}", file=sys.stderr)
+
+
+def run(command: click.Command, arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    # Nothing here multiplies large matrices, and idle BLAS threads take time from the searches.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        with _messages():
+            given = list(sys.argv[1:] if arguments is None else arguments)
+            with command.make_context("latscore", given) as context:
+                command.invoke(context)
+            sys.stdout.flush()
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except (InputError, MissingExtraError) as error:
+        say("error", error)
+        return BAD_INPUT
+    except MemoryError:
+        say("error", "out of memory; try --jobs 1, shorter segments or pruned lattices")
+        return BAD_INPUT
+    except BrokenPipeError:
+        _discard_output()
+    except OSError as error:
+        _discard_output()
+        say("error", f"{error.filename or 'writing'}: {error.strerror or error}; check the free space and permissions")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    return 0
+
+
+def _discard_output() -> None:
+    """Keep Python from failing again when it flushes standard output at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say("note", record.getMessage())
+
+
+@contextmanager
+def _messages() -> Iterator[None]:
+    """Show the library's warnings and notes as single lines, and let SIGTERM clean up as Ctrl-C does."""
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        say("warning", message)
+
+    log, notes = logging.getLogger("latscore"), _Notes()
+    log.setLevel(logging.INFO)
+    log.addHandler(notes)
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = show
+            yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+        log.removeHandler(notes)
