@@ -1,0 +1,60 @@
+"""Write the example experiment: `python examples/generator/make.py [FOLDER]`. It needs only Python."""
+
+import gzip
+import random
+import sys
+from pathlib import Path
+
+from decoder import Decoder, listen
+from grammar import Grammar, Word
+
+SETS = {"train": (range(1, 21), 18), "dev": (range(21, 33), 8), "eval": (range(33, 53), 8)}
+"""Each set's speakers, and how many utterances each speaks."""
+
+
+def write(path: Path, content: str | bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def conllu(key: str, tree: Word) -> str:
+    pairs = tree.in_order()
+    number = {id(word): position for position, (word, _) in enumerate(pairs, 1)} | {id(None): 0}
+    lines = [f"# sent_id = {key}", f"# speaker = {key[:5]}", f"# text = {' '.join(word.form for word, _ in pairs)}"]
+    for word, head in pairs:
+        row = [number[id(word)], word.form, "_", word.upos, word.tag, "_", number[id(head)], word.relation, "_", "_"]
+        lines.append("\t".join(map(str, row)))
+    return "\n".join(lines) + "\n\n"
+
+
+def main(folder: Path) -> None:
+    grammar, draw = Grammar(seed=1), random.Random(2)
+    sentences = {}
+    for name, (speakers, count) in SETS.items():
+        trees = {f"spk{speaker:02}-{n:02}": grammar.sentence() for speaker in speakers for n in range(1, count + 1)}
+        write(folder / f"treebank/{name}.conllu", "".join(conllu(key, tree) for key, tree in trees.items()))
+        sentences[name] = {key: [(word.form, word.tag) for word, _ in tree.in_order()] for key, tree in trees.items()}
+
+    training = list(sentences.pop("train").values())
+    decoders = {"joint": Decoder(training, joint=True), "word": Decoder(training, joint=False)}
+    for system, decoder in decoders.items():
+        table = "".join(f"{symbol} {label}\n" for symbol, label in decoder.table.items())
+        write(folder / f"exp/{system}/graph/words.txt", table)
+
+    for name, spoken in sentences.items():
+        for file, form in (("text", "{}"), ("text.pos", "{}|{}")):
+            lines = (" ".join([key, *(form.format(*pair) for pair in pairs)]) + "\n" for key, pairs in spoken.items())
+            write(folder / f"data/{name}/{file}", "".join(lines))
+        write(folder / f"data/{name}/utt2spk", "".join(f"{key} {key[:5]}\n" for key in spoken))
+        noise = {speaker: 12 + 16 * draw.random() for speaker in dict.fromkeys(key[:5] for key in spoken)}
+        heard = {key: listen([word for word, _ in pairs], noise[key[:5]], draw) for key, pairs in spoken.items()}
+        for system, decoder in decoders.items():
+            records = [decoder.record(key, guesses) for key, guesses in heard.items()]
+            half = len(records) // 2
+            for job, share in enumerate((records[:half], records[half:]), 1):
+                write(folder / f"exp/{system}/decode_{name}/lat.{job}.gz", gzip.compress(b"".join(share), mtime=0))
+            write(folder / f"exp/{system}/decode_{name}/num_jobs", "2\n")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).resolve().parent.parent)
