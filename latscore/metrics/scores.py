@@ -32,8 +32,8 @@ MEASURES = {
     "pos": Measure("POS", "f1"),
     "uas": Measure("UAS", "f1"),
     "las": Measure("LAS", "f1"),
-    "uas_indexed": Measure("UAS-idx", "recall"),
-    "las_indexed": Measure("LAS-idx", "recall"),
+    "uas_indexed": Measure("UAS-ix", "recall"),
+    "las_indexed": Measure("LAS-ix", "recall"),
     "us": Measure("US", "recall"),
     "ls": Measure("LS", "recall"),
 }

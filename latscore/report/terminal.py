@@ -26,7 +26,10 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         table.add_column(Text(title), justify="right" if index else "left", no_wrap=True)
     for row in rows:
         table.add_row(*map(Text, row))
-    Console(file=sys.stdout, width=100_000).print(table)
+    console = Console(file=sys.stdout, width=100_000)
+    with console.capture() as captured:  # Left to write for itself, rich exits with status 1 on a closed pipe.
+        console.print(table)
+    sys.stdout.write(captured.get())
 
 
 def print_score(result: ScoreResult) -> None:
@@ -42,14 +45,20 @@ def print_score(result: ScoreResult) -> None:
         wer = scores["wer"]
         split = f"{wer.insertions:,} ins, {wer.deletions:,} del, {wer.substitutions:,} sub"
         print(f"{path}: {counted(wer.errors, 'word error')} ({split})")
-    rates = [
-        f"{', '.join(titles)}: {name}"
-        for rate, name in (("f1", "F1 through the word alignment"), ("recall", "recall"))
-        if (titles := [MEASURES[key].title for key in shown if MEASURES[key].headline == rate])
-    ]
-    if rates:
-        print("; ".join(rates))
+    for line in legend(shown):
+        print(line)
     print(f"signature: {result.signature}")
+
+
+def legend(measures: Sequence[str]) -> list[str]:
+    """What the figures are, for the measures that are not error rates."""
+    kinds = {
+        "F1, through the word alignment": ("pos", "uas", "las"),
+        "recall, bound to word positions": ("uas_indexed", "las_indexed"),
+        "recall, free of position": ("us", "ls"),
+    }
+    titles = {kind: [MEASURES[key].title for key in keys if key in measures] for kind, keys in kinds.items()}
+    return [f"{', '.join(names)}: {kind}" for kind, names in titles.items() if names]
 
 
 def _coverage(result: ScoreResult) -> str:

@@ -1,0 +1,129 @@
+"""Real experiments, against what Kaldi (f400766, and the versions that their authors ran) printed for them."""
+
+import csv
+import re
+
+import pytest
+
+import fst
+import latscore
+from helpers import by_id, hits
+
+# Word errors (ins, del, sub), pair errors, oracle word errors, oracle pair errors: compute-wer and lattice-oracle.
+KALDI = {
+    ("joint", "dev"): ((180, 149, 776), 1377, 454, 493),
+    ("joint", "eval"): ((138, 79, 521), 962, 327, 364),
+    ("joint", "dense"): ((41, 25, 170), 314, 78, 85),
+    ("word", "dev"): ((183, 153, 766), None, 455, None),
+    ("word", "eval"): ((137, 82, 527), None, 329, None),
+}
+WILD = {
+    "punjabi-digits/exp/mono": 10,
+    "punjabi-digits/exp/tri1": 4,
+    "indonesian/exp/mono": 14,
+    "indonesian/exp/tri2": 48,
+}
+FORMS = "compact.ark.gz compact.scp compact.txt compact.symbols.txt plain.ark.gz plain.txt.gz".split()
+
+
+def errors_by_id(result, path, measure):
+    return {id: [str(scores[measure].errors)] for id, scores in result.by_utterance(path).items()}
+
+
+@pytest.mark.parametrize(("system", "name"), KALDI)
+def test_best_and_oracle_paths_equal_kaldis(shared, system, name):
+    split, pair_errors, oracle_words, oracle_pairs = KALDI[system, name]
+    expected = shared / f"kaldi/expected/{system}/{name}"
+    inputs = shared / f"kaldi/data/{name}/text.pos", shared / f"kaldi/exp/{system}/decode_{name}"
+    result = latscore.score(*inputs, align="kaldi")
+    wer = result.paths["best"]["wer"]
+    assert (wer.insertions, wer.deletions, wer.substitutions) == split
+    assert result.hypotheses["best"] == latscore.read_corpus(expected / "best.txt")
+    assert errors_by_id(result, "oracle", "wer") == by_id(expected / "oracle-word-errors.txt")
+    assert result.paths["oracle"]["wer"].errors == oracle_words
+    if system == "joint":
+        result = latscore.score(*inputs, oracle_by="pairs")
+        assert [scores["pos_wer"].errors for scores in result.paths.values()] == [pair_errors, oracle_pairs]
+        assert errors_by_id(result, "oracle", "pos_wer") == by_id(expected / "oracle-pair-errors.txt")
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_result(shared, form):
+    forms, words = shared / "kaldi/forms", shared / "kaldi/exp/joint/graph/words.txt"
+    first, other = (latscore.score(forms / "text.pos", forms / name, words=words) for name in ("compact.ark", form))
+    assert (other.to_dict(), other.hypotheses) == (first.to_dict(), first.hypotheses)
+    kaldis = latscore.read_corpus(shared / "kaldi/expected/joint/eval/best.txt")
+    assert [kaldis[id] for id in other.scored] == list(other.hypotheses["best"].values())
+    assert len(other.scored) == 12
+
+
+@pytest.mark.parametrize("experiment", WILD)
+def test_published_experiments(shared, experiment):
+    folder = shared / "wild/kaldi-binary" / experiment
+    for lmwt, wip in (("10", "0.0"), ("10", "0.5"), ("17", "1.0")):
+        result = latscore.score(
+            folder / "../../data/test", folder / "decode", align="kaldi", lmwt=float(lmwt), wip=float(wip)
+        )
+        wer, ser = result.paths["best"]["wer"], result.paths["best"]["ser"]
+        published = (folder / f"decode/wer_{lmwt}_{wip}").read_text()
+        assert (
+            f"[ {wer.errors} / {wer.ref}, {wer.insertions} ins, {wer.deletions} del, {wer.substitutions} sub ]"
+            in published
+        )
+        assert f"[ {ser.errors} / {ser.ref} ]" in published
+        assert result.paths["oracle"]["wer"].errors == WILD[experiment]
+
+
+@pytest.mark.parametrize("system", ["joint", "pipeline"])
+@pytest.mark.parametrize("align", ["matches", "srleval"])
+def test_parse_counts_by_utterance(shared, system, align):
+    with open(shared / "kaldi/parsed/counts.tsv") as file:
+        rows = [row for row in csv.DictReader(file, delimiter="\t") if (row["system"], row["align"]) == (system, align)]
+    result = latscore.score(
+        shared / "kaldi/treebank/eval.conllu", shared / f"kaldi/parsed/{system}.eval.conllu", align=align
+    )
+    found = result.by_utterance()
+    assert len(rows) == len(found) == 416
+    for row in rows:
+        scores = found[row["utterance"]]
+        counts = hits(scores) | {"ref": scores["las"].ref, "hyp": scores["las"].hyp}
+        assert {key: str(counts[key]) for key in list(row)[3:]} == dict(list(row.items())[3:])
+
+
+@pytest.mark.parametrize(
+    ("name", "cost", "labels"),
+    [
+        ("kaldi-binary/kgraph/lat.1", -10629.943, (54432, 66224, 93973)),
+        ("kaldi-text/kgraph/lat.txt", -524.099, (94013, 50083, 10461)),
+        ("kaldi-text/theanolm/lattice.lat", 20218.25, (11, 7, 9)),
+    ],
+)
+def test_best_costs_equal_openfsts(shared, name, cost, labels):
+    path = fst.best_path(next(fst.read_lattices(shared / "wild" / name)), lmwt=1)
+    assert (path.cost, path.labels[:3]) == (pytest.approx(cost, abs=0.01), labels)
+
+
+@pytest.mark.parametrize(
+    ("case", "flags", "expected"),
+    [
+        ("conllu-blank-lines", [], {"best uas": 4, "best las": 3}),
+        ("conllu-empty-nodes", [], {"best wer": 0, "best uas": 4, "best las": 4}),
+        ("empty-lattice", [], {"best wer": 2, "oracle wer": 2}),
+        ("empty-reference", [], {"best wer": 2, "best ser": 1}),
+        ("missing-hypothesis", [], {"best wer": 6}),
+        ("missing-hypothesis", ["--missing", "skip"], {"best wer": 2}),
+        ("no-reference-words", [], {"best wer": 1}),
+        ("oracle-wildcards", [], {"best wer": 1, "oracle wer": 1}),
+        ("oracle-wildcards", ["--ignore", "[noise]"], {"best wer": 1, "oracle wer": 0}),
+        ("parse-words-differ", [], {"best wer": 1, "best las": 3}),
+        ("pooled-not-averaged", [], {"best wer": 1}),
+        ("tied-alignments", [], {"best wer": 2}),
+    ],
+)
+def test_pitfalls_of_other_scorers(shared, command, case, flags, expected):
+    files = sorted((shared / "pitfalls" / case).iterdir())
+    (ref,), (hyp,) = ([file for file in files if re.match(pattern, file.name)] for pattern in ("ref", "hyp|lat"))
+    paths = command("score", ref, hyp, "--json", *flags).json["paths"]
+    for key, count in expected.items():
+        path, measure = key.split()
+        assert paths[path][measure].get("errors", paths[path][measure].get("correct")) == count
