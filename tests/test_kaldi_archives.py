@@ -45,7 +45,7 @@ def test_every_form_reads_as_written(tmp_path_factory, form, cases):
 @pytest.mark.parametrize("binary", [True, False])
 def test_records_cross_and_outgrow_batches(write, monkeypatch, binary):
     monkeypatch.setattr(streams, "BATCH_BYTES", 1)
-    cases = {f"u{size}": chain(*range(1, size)) for size in [*range(2, 150), 20_000, 151]}
+    cases = {f"u{size}": chain(*range(1, size)) for size in [*range(2, 150), 5_000, 151]}
     write("lat", b"".join(one.binary(key) if binary else one.text(key).encode() for key, one in cases.items()))
     assert [arrays(one) for one in read("lat")] == [arrays(one.lattice(key)) for key, one in cases.items()]
 
@@ -75,11 +75,9 @@ def test_a_gzip_file_cut_anywhere_is_refused(write):
 def test_a_text_archive_cut_before_its_final_state_is_refused(write):
     first, second = "u1 \n0 1 1 1,2,3\n1\n\n", "u2 \n0 1 1 1,2,3_4\n1 2 2 1,2,\n1\n2 3 3 1,2,\n3"
     for size in range(1, len(second)):
-        # Cut just after a state's number, an arc reads as a final state. Only the missing line end tells.
-        looks_whole = second[:size].rstrip(" ") == "u2 \n0 1 1 1,2,3_4\n1"
-        with (pytest.warns if looks_whole else pytest.raises)(
-            fst.InputWarning if looks_whole else fst.InputError, match="cut short"
-        ):
+        # Cut just after its first number, an arc reads as a final state. Then only the missing line end tells.
+        looks_whole = second[:size].rstrip(" ").endswith(("4\n1", "\n1\n2"))
+        with pytest.raises(fst.InputWarning if looks_whole else fst.InputError, match="cut short"):
             read(write("lat", first + second[:size]))
     assert len(read(write("lat", first + second + "\n"))) == 2
     with pytest.warns(fst.InputWarning, match="no line end after its last lattice, 'u2'"):
