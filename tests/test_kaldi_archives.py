@@ -76,7 +76,7 @@ def test_a_text_archive_cut_before_its_final_state_is_refused(write):
     first, second = "u1 \n0 1 1 1,2,3\n1\n\n", "u2 \n0 1 1 1,2,3_4\n1 2 2 1,2,\n1\n2 3 3 1,2,\n3"
     for size in range(1, len(second)):
         # Cut just after its first number, an arc reads as a final state. Then only the missing line end tells.
-        looks_whole = second[:size].rstrip(" ").endswith(("4\n1", "\n1\n2"))
+        looks_whole = second[:size].rstrip(" ").endswith(("\n0", "4\n1", "\n1\n2"))
         with pytest.raises(fst.InputWarning if looks_whole else fst.InputError, match="cut short"):
             read(write("lat", first + second[:size]))
     assert len(read(write("lat", first + second + "\n"))) == 2
