@@ -5,6 +5,8 @@ BIN := .venv/bin
 
 demo: .venv/installed
 	cd examples && ../$(BIN)/latscore score treebank/eval.conllu exp/joint/decode_eval --treebank treebank/train.conllu
+	cd examples && ../$(BIN)/latscore compare treebank/eval.conllu joint=exp/joint/decode_eval \
+		pipeline=exp/word/decode_eval --treebank treebank/train.conllu --html ../report.html
 
 test: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -58,6 +58,10 @@ class Source:
         return source
 
     @classmethod
+    def of_bytes(cls, name: str, data: bytes) -> Source:
+        return cls(name, lambda: _unpacked(name, io.BytesIO(data)))
+
+    @classmethod
     def stdin(cls) -> Source:
         return cls("standard input", lambda: _unpacked("standard input", sys.stdin.buffer), once=True)
 
@@ -166,6 +170,12 @@ def split_fields(line: str) -> list[str]:
     return line.split() if line.isascii() else [field.decode() for field in line.encode().split()]
 
 
+def shell_arguments(command: str) -> list[str]:
+    """How to run a user's command. With pipefail, a failure early in a pipeline cannot pass for the end of its data."""
+    bash = shutil.which("bash")
+    return [bash, "-o", "pipefail", "-c", command] if bash else ["/bin/sh", "-c", command]
+
+
 def check_writable(path: StrPath | None) -> None:
     """Refuse an output that cannot be written, before long work is spent on it."""
     if path is None or path == "-" or (os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)):
@@ -226,10 +236,7 @@ def _file_blocks(name: str, offset: int) -> Generator[bytes]:
 
 
 def _command_blocks(command: str) -> Generator[bytes]:
-    # With pipefail, a failure early in a pipeline cannot pass for the end of the archive.
-    bash = shutil.which("bash")
-    arguments = [bash, "-o", "pipefail", "-c", command] if bash else ["/bin/sh", "-c", command]
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(shell_arguments(command), stdout=subprocess.PIPE) as process:
         try:
             if process.stdout:
                 yield from _unpacked(f"{command}|", process.stdout)

@@ -13,6 +13,7 @@ from latscore.version import VERSION
 __version__ = VERSION
 
 __all__ = [
+    "CompareResult",
     "Corpus",
     "ErrorCounts",
     "InputError",
@@ -23,21 +24,26 @@ __all__ = [
     "Token",
     "Utterance",
     "annotate",
+    "compare",
     "paths",
     "read_corpus",
+    "render",
     "score",
     "train",
 ]
 
 if TYPE_CHECKING:
+    from latscore.analysis.comparison import CompareResult
     from latscore.analysis.result import ScoreResult
-    from latscore.analysis.score import score
     from latscore.annotate.commands import annotate, train
+    from latscore.api.compare import compare
+    from latscore.api.score import score
     from latscore.corpus.files import read_corpus
     from latscore.corpus.model import Corpus, Token, Utterance
     from latscore.decode.paths import paths
     from latscore.metrics.counts import ErrorCounts, MatchCounts
     from latscore.metrics.scores import Scores
+    from latscore.report.render import render
 else:
     # `annotate` is both a function and a folder. Python binds a subpackage's name when it is first imported,
     # so import it now and unbind it: from then on the name means the function.
@@ -47,6 +53,7 @@ else:
     __getattr__, __dir__ = exports(
         globals(),
         {
+            "CompareResult": "latscore.analysis.comparison",
             "Corpus": "latscore.corpus.model",
             "ErrorCounts": "latscore.metrics.counts",
             "MatchCounts": "latscore.metrics.counts",
@@ -55,9 +62,11 @@ else:
             "Token": "latscore.corpus.model",
             "Utterance": "latscore.corpus.model",
             "annotate": "latscore.annotate.commands",
+            "compare": "latscore.api.compare",
             "paths": "latscore.decode.paths",
             "read_corpus": "latscore.corpus.files",
-            "score": "latscore.analysis.score",
+            "render": "latscore.report.render",
+            "score": "latscore.api.score",
             "train": "latscore.annotate.commands",
         },
     )

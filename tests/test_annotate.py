@@ -11,6 +11,7 @@ import latscore
 from helpers import EXAMPLES, ROOT, conllu, hits
 from latscore import InputError, InputWarning
 from latscore.annotate import training
+from latscore.corpus.model import tag_set
 
 EVAL, JOINT, WORD = (
     EXAMPLES / "treebank/eval.conllu",
@@ -81,7 +82,7 @@ def test_annotate_keeps_a_treebanks_other_columns(model, write):
 
 def test_the_tagger_gives_only_the_treebanks_tags(model, small_treebank):
     tags = latscore.annotate({"u": "buy 1234 $ ... 東京 zzz"}, tagger=model)["u"].tags
-    assert set(tags) <= set(training.tag_set(latscore.read_corpus(small_treebank)))
+    assert set(tags) <= set(tag_set(latscore.read_corpus(small_treebank)))
     assert tags[1] == "CD"
 
 

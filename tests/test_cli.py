@@ -202,10 +202,11 @@ def test_bad_input_gets_an_error_and_no_output(command, write, arguments, phrase
 @pytest.mark.parametrize("name", cli.commands)
 def test_each_command_has_a_function_with_the_same_parameters(name):
     function = inspect.signature(getattr(latscore, name)).parameters
-    flags = {flag.name: flag for flag in cli.commands[name].params if flag.name != "json"}
+    printing = {"json", "format", *inspect.signature(latscore.render).parameters} - set(function)
+    flags = {flag.name: flag for flag in cli.commands[name].params if flag.name not in printing}
     assert set(flags) == set(function)
     for flag in flags.values():
-        if isinstance(flag.default, str) and flag.name != "output":
+        if isinstance(flag.default, str | int | float) and flag.name != "output":
             assert function[flag.name].default == flag.default
 
 

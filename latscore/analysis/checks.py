@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from fst.errors import some, warn
-from latscore.annotate.training import tag_set
-from latscore.corpus.model import Corpus, Traits, traits
+from latscore.corpus.model import Corpus, Traits, tag_set, traits
 from latscore.metrics.scores import Scores
 
 _ENOUGH_WORDS = 20
@@ -50,4 +49,19 @@ def warn_of_mismatch(ref: Corpus, hyp: Corpus, scores: Scores, *, from_lattices:
             warn(
                 f"{traits(hyp).name}: {share:.0%} of its tags ({some(foreign)}) never occur in the reference, so the "
                 "tag sets seem to differ; choose the treebank's column with --tags xpos or --tags upos"
+            )
+    if "las" in scores:
+        roots = [
+            {
+                relation
+                for one in side.values()
+                for head, relation in zip(one.heads or (), one.relations or (), strict=True)
+                if not head
+            }
+            for side in (hyp, ref)
+        ]
+        if all(roots) and roots[0].isdisjoint(roots[1]) and paired >= _ENOUGH_WORDS:
+            warn(
+                f"{traits(hyp).name}: its roots have the relation {some(sorted(roots[0]))} and the reference's "
+                f"{some(sorted(roots[1]))}, so the relation sets seem to differ, which lowers LAS and LS"
             )

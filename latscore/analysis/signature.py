@@ -13,7 +13,7 @@ Setting = str | float | frozenset[str]
 
 def signature(settings: Mapping[str, Setting]) -> str:
     """`name=value` pairs, after the version. Equal settings give equal text."""
-    return " ".join(f"{name}={_spelt(value)}" for name, value in {"latscore": VERSION, **settings}.items())
+    return " ".join(f"{_spelt(name)}={_spelt(value)}" for name, value in {"latscore": VERSION, **settings}.items())
 
 
 def _spelt(value: Setting) -> str:
@@ -21,4 +21,4 @@ def _spelt(value: Setting) -> str:
         return ",".join(map(_spelt, sorted(value)))
     if isinstance(value, str):
         return value if re.fullmatch(r'[^\s",=]+', value) and value.isprintable() else json.dumps(value)
-    return repr(value + 0.0).removesuffix(".0")
+    return str(value) if isinstance(value, int) else repr(value + 0.0).removesuffix(".0")

@@ -8,14 +8,16 @@ from pathlib import Path
 
 from fst.errors import InputError, check_choice, warn
 from fst.streams import StrPath, check_writable
-from latscore.annotate import store
+from latscore.annotate import maxent, perceptron, store
 from latscore.annotate.annotator import Annotator
-from latscore.annotate.training import train_parts
-from latscore.choices import MODEL_KINDS, OUTPUT_FORMATS
+from latscore.annotate.interfaces import NO_TAG
+from latscore.annotate.plan import Job, carry_out
+from latscore.annotate.training import check_treebank, train_parts
+from latscore.choices import MODEL_KINDS, OUTPUT_FORMATS, TAGGER_METHODS, TIMEOUT
 from latscore.corpus import files
 from latscore.corpus.conllu import with_column
 from latscore.corpus.files import Transcripts
-from latscore.corpus.model import Corpus, traits
+from latscore.corpus.model import Corpus, tag_set, traits
 from latscore.decode.inputs import Hypotheses, Inputs, Words, choose_column, scale_of, traits_of
 from latscore.decode.lattices import Lattices
 
@@ -25,6 +27,7 @@ def train(
     data: Transcripts,
     output: StrPath,
     *,
+    method: str = "udpipe",
     tags: str | None = None,
     separator: str = "|",
     epochs: int | None = None,
@@ -33,14 +36,30 @@ def train(
     """Train a "tagger" or a "parser" on a treebank, write it to `output` and return that path.
 
     A tagger can also learn from word|TAG text. A parser's file holds a tagger too, for hypotheses without tags.
+    `method` is the tagger's: "udpipe", "perceptron" or "maxent".
     """
     check_choice("the kind of model", kind, MODEL_KINDS)
+    check_choice("the method", method, TAGGER_METHODS)
+    if epochs is not None and epochs < 1:
+        raise InputError(cause=f"the number of epochs is {epochs}", remedy="give --epochs 1 or more")
     check_writable(output)
     treebank = with_column(files.load(data, "the treebank", None, separator, need_ids=False), choose_column(tags, []))
     if os.path.exists(output) and os.path.exists(name := traits(treebank).name) and os.path.samefile(output, name):
         raise InputError(output, None, "the model would replace its own treebank", "name another file after -o")
-    store.save(train_parts(treebank, ["parser", "tagger"] if kind == "parser" else ["tagger"], epochs, jobs), output)
+    roles = ["parser", "tagger"] if kind == "parser" else ["tagger"]
+    for role in roles:
+        check_treebank(treebank, role)
+    parts = {}
+    if method != "udpipe":
+        parts[roles.pop()] = _train_tagger(treebank, method, epochs if kind == "tagger" else None)
+    store.save(train_parts(treebank, roles, epochs, jobs) | parts, output)
     return Path(output)
+
+
+def _train_tagger(treebank: Corpus, method: str, epochs: int | None) -> store.Part:
+    sentences = [(one.words, [tag or NO_TAG for tag in one.tags or ()]) for one in treebank.values() if one.words]
+    data = (perceptron.train if method == "perceptron" else maxent.train)(sentences, epochs)
+    return store.Part(method, {"column": traits(treebank).column, "tags": sorted(tag_set(treebank))}, data)
 
 
 def annotate(
@@ -50,6 +69,7 @@ def annotate(
     parser: StrPath | None = None,
     tagger: StrPath | None = None,
     retag: bool = False,
+    timeout: float = TIMEOUT,
     words: Words = None,
     lmwt: float | None = None,
     wip: float | None = None,
@@ -70,24 +90,25 @@ def annotate(
     check_choice("the format", format, OUTPUT_FORMATS)
     check_writable(output)
     scale = scale_of(lmwt, wip)
-    annotator = Annotator(treebank, parser, tagger, separator, jobs)
-    parse = annotator.has("parser")
-    if not parse and not annotator.has("tagger"):
+    annotator = Annotator(treebank, parser, separator, timeout, jobs)
+    named, parse = annotator.named_tagger(tagger), annotator.can_parse
+    if not parse and named is None:
         raise InputError(cause="there is no model to annotate with", remedy="pass --treebank, --parser or --tagger")
     inputs = Inputs(separator, ignore, allow_commands)
     opened = inputs.hypothesis(hyp, hyp_format, words)
     inputs.warn_of_unseen()
     known = traits_of(opened)
     tag = retag or not parse or not known.tagged
-    if tag and not annotator.has("tagger"):
+    if tag and named is None and not annotator.can_tag:
         raise InputError(known.name, None, "it needs tags, and there is no tagger", "pass --tagger or --treebank")
-    if annotator.tagger_named and not tag:
+    if named is not None and not tag:
         warn(f"{known.name} is parsed with its own tags; to use the tagger's, pass --retag")
     column = choose_column(tags, annotator.offers() + ([] if tag else [known.offered]))
     annotator.use_column(column)
     if isinstance(opened, Lattices):
         opened.need_words()
         opened = opened.paths(["best"], scale, None, "words", jobs)["best"]
-    (done,) = annotator.annotate([opened if tag else with_column(opened, column)], tag=tag, parse=parse)
-    files.write_corpus(done, output, format, separator)
-    return done
+    job = Job(tag, parse, named, [opened if tag else with_column(opened, column)])
+    carry_out([job], annotator)
+    files.write_corpus(job.corpora[0], output, format, separator)
+    return job.corpora[0]

@@ -22,9 +22,9 @@ from typing import Any
 from fst.errors import InputError, counted, warn
 from fst.parallel import thread_count
 from latscore.annotate import store
+from latscore.annotate.interfaces import NO_TAG
 from latscore.annotate.store import Part
-from latscore.annotate.udpipe import NO_TAG
-from latscore.corpus.model import Corpus, Utterance, traits
+from latscore.corpus.model import Corpus, Utterance, tag_set, traits
 from latscore.progress import bars
 
 log = logging.getLogger("latscore")
@@ -97,17 +97,11 @@ def check_treebank(treebank: Corpus, role: str) -> None:
         raise InputError(known.name, None, f"a {role} needs tags to learn from", remedy)
 
 
-def tag_set(corpus: Corpus) -> Counter[str]:
-    return Counter(tag for one in corpus.values() for tag in one.tags or () if tag)
-
-
 def _job(treebank: Corpus, role: str, epochs: int | None) -> _Job:
     check_treebank(treebank, role)
     spoken = [one for one in treebank.values() if one.words]
     if epochs is None:
         epochs = _EPOCHS[role] * (2 if sum(len(one.words) for one in spoken) < _SMALL_TREEBANK else 1)
-    elif epochs < 1:
-        raise InputError(cause=f"the number of epochs is {epochs}", remedy="give --epochs 1 or more")
     options = f"{_OPTIONS[role]};iterations={epochs}"
     settings: dict[str, Any] = {"column": traits(treebank).column, "tags": sorted(tag_set(treebank)), "epochs": epochs}
     if role == "parser":

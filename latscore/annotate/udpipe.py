@@ -5,18 +5,14 @@ from __future__ import annotations
 import os
 import random
 import tempfile
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ufal import udpipe
 
 from fst.errors import InputError
+from latscore.annotate.interfaces import NO_TAG, Tags, Tree, Words
 from latscore.annotate.store import Part, damaged
-
-NO_TAG = "_"
-
-Tree = tuple[tuple[int, ...], tuple[str, ...]]
-"""Heads and relations."""
 
 
 class _Word(NamedTuple):
@@ -44,15 +40,17 @@ class UDPipe:
             raise damaged(name)
         self._run(self._model.tag if role == "tagger" else self._model.parse, ["probe"], [None])
 
-    def tag(self, words: Sequence[str], column: str | None) -> tuple[str | None, ...]:
-        """Tags for words. Only a model that UDPipe itself made can have two columns to choose from."""
-        done = self._run(self._model.tag, words, [None] * len(words))
-        tags = ((column != "upos" and word.xpostag) or word.upostag for word in done)
-        return tuple(None if tag in ("", NO_TAG) else self._stand_ins.get(tag, tag) for tag in tags)
+    def tag(self, sentences: Sequence[Words], column: str | None) -> Iterator[Tags]:
+        """Only a model that UDPipe itself made can have two columns to choose from."""
+        for words in sentences:
+            done = self._run(self._model.tag, words, [None] * len(words))
+            tags = ((column != "upos" and word.xpostag) or word.upostag for word in done)
+            yield [None if tag in ("", NO_TAG) else self._stand_ins.get(tag, tag) for tag in tags]
 
-    def parse(self, words: Sequence[str], tags: Sequence[str | None]) -> Tree:
-        done = self._run(self._model.parse, words, tags)
-        return tuple(word.head for word in done), tuple(word.deprel for word in done)
+    def parse(self, sentences: Sequence[tuple[Words, Tags]]) -> Iterator[Tree]:
+        for words, tags in sentences:
+            done = self._run(self._model.parse, words, tags)
+            yield [word.head for word in done], [word.deprel for word in done]
 
     def known_tags(self, tags: Collection[str]) -> set[str]:
         """Which of some tags the parser was trained on."""
@@ -60,16 +58,16 @@ class UDPipe:
             return set(self._tags).intersection(tags)
         # UDPipe's own files do not list their tags. To the parser all unknown tags look alike, so a tag is known
         # if putting it among unknown ones ever changes a parse.
-        draw = random.Random(0)
+        draw, blank = random.Random(0), "\ufffd"
         patterns = [[draw.random() < 0.5 for _ in range(8)] for _ in range(8)]
 
         def parses(tag: str) -> list[Tree]:
-            return [self.parse(["\ufffd"] * 8, [tag if here else "\ufffd" for here in pattern]) for pattern in patterns]
+            return list(self.parse([([blank] * 8, [tag if here else blank for here in one]) for one in patterns]))
 
-        blind = parses("\ufffd")
+        blind = parses(blank)
         return {tag for tag in tags if parses(tag) != blind}
 
-    def _run(self, step: Any, words: Sequence[str], tags: Sequence[str | None]) -> list[_Word]:
+    def _run(self, step: Any, words: Words, tags: Tags) -> list[_Word]:
         sentence, error = udpipe.Sentence(), udpipe.ProcessingError()
         for word, tag in zip(words, tags, strict=True):
             sentence.addWord(word).upostag = tag or NO_TAG

@@ -8,6 +8,7 @@ from __future__ import annotations
 import click
 
 from latscore.cli.annotate import annotate
+from latscore.cli.compare import compare
 from latscore.cli.console import run
 from latscore.cli.paths import paths
 from latscore.cli.score import score
@@ -15,7 +16,9 @@ from latscore.cli.train import train
 from latscore.version import VERSION
 
 
-@click.group(commands=[score, paths, train, annotate], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[score, compare, paths, train, annotate], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(VERSION, prog_name="latscore", message="%(prog)s %(version)s")
 def cli() -> None:
     """Score speech lattices whose words carry part-of-speech tags.

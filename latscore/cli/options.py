@@ -30,24 +30,42 @@ tags = together(
     click.option("--separator", default="|", show_default=True, help="What joins a word and its tag; '' for no tags."),
     choice("--tags", choices.TAG_COLUMNS, "The treebank column to use.  [default: xpos, if all inputs have it]"),
 )
-hypothesis = together(
-    click.option("--words", metavar="FILE", help="Symbol table.  [default: words.txt beside HYP or in ../graph*/]"),
-    click.option("--lmwt", type=float, help="A path costs graph + acoustic / LMWT.  [default: 10]"),
-    click.option("--wip", type=float, help="Word insertion penalty, added for each word.  [default: 0]"),
+reading = together(
     click.option("--ignore", multiple=True, metavar="WORD", help="Leave a word out everywhere. Repeatable."),
     tags,
-    choice("--hyp-format", choices.HYP_FORMATS, "Overrule the format found by content; kaldi means lattices."),
     click.option("--allow-commands", is_flag=True, help="Run the shell commands inside a .scp file."),
     jobs,
 )
+words = click.option("--words", metavar="FILE", help="Symbol table.  [default: words.txt beside HYP or in ../graph*/]")
+weights = together(
+    click.option("--lmwt", type=float, help="A path costs graph + acoustic / LMWT.  [default: 10]"),
+    click.option("--wip", type=float, help="Word insertion penalty, added for each word.  [default: 0]"),
+)
+hyp_format = choice("--hyp-format", choices.HYP_FORMATS, "Overrule the format found by content; kaldi means lattices.")
+hypothesis = together(words, weights, hyp_format, reading)
 reference = together(
     choice("--oracle-by", choices.ORACLE_BY, "Fewest errors in words, or in word|TAG pairs.", "words"),
     choice("--ref-format", choices.REF_FORMATS, "Overrule the format found by content."),
 )
-models = together(
+parser = together(
     click.option("--treebank", metavar="FILE", help="Train a parser (and a tagger, if needed) on it, once."),
-    click.option("--parser", metavar="MODEL", help="A parser from `latscore train`, or a UDPipe model."),
-    click.option("--tagger", metavar="MODEL", help="A tagger, for hypotheses without tags."),
+    click.option(
+        "--parser", metavar="MODEL", help="A model from `latscore train` or UDPipe, spacy:NAME or cmd:COMMAND."
+    ),
+    click.option(
+        "--timeout", default=choices.TIMEOUT, metavar="SECONDS", help="Stop a cmd: after this long.  [default: 600]"
+    ),
+)
+models = together(parser, click.option("--tagger", metavar="MODEL", help="Likewise a tagger, for words without tags."))
+scoring = together(
+    choice("--align", choices.ALIGNMENTS, "How words are paired.", "matches"),
+    choice("--missing", choices.MISSING, "What becomes of a reference with no hypothesis.", "empty"),
+)
+resampling = together(
+    click.option("--utt2spk", metavar="FILE", help="Speakers.  [default: REF's own, or utt2spk beside it]"),
+    choice("--unit", choices.UNITS, "What to resample.  [default: speaker, if all are known]"),
+    click.option("--resamples", default=choices.RESAMPLES, show_default=True, metavar="N", help="Resamples to draw."),
+    click.option("--seed", default=0, show_default=True, metavar="N", help="The random generator's starting value."),
 )
 
 

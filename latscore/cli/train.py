@@ -16,6 +16,9 @@ from latscore.cli.console import say
 @click.argument("kind", type=click.Choice(choices.MODEL_KINDS))
 @click.argument("data")
 @click.option("-o", "--output", required=True, metavar="MODEL", help="Where to write the model.")
+@options.choice(
+    "--method", choices.TAGGER_METHODS, "The kind of tagger; the last two need the extra [models].", "udpipe"
+)
 @click.option("--epochs", type=click.IntRange(min=1), metavar="N", help="Passes over DATA.  [default: by its size]")
 @options.tags
 @options.jobs

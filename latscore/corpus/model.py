@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
@@ -137,6 +138,10 @@ def traits(corpus: Corpus) -> Traits:
 
 def columns_of(utterance: Utterance) -> Sequence[Columns]:
     return utterance._columns or (Columns(),) * len(utterance.words)
+
+
+def tag_set(corpus: Corpus) -> Counter[str]:
+    return Counter(tag for one in corpus.values() for tag in one.tags or () if tag)
 
 
 def without_words(corpus: Corpus, unwanted: Collection[str]) -> Corpus:

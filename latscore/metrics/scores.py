@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 from fst.jit import Flags, Ints
 from latscore.metrics.counts import Counts, ErrorCounts, MatchCounts
 
@@ -84,6 +86,13 @@ class CountTable:
 
     def total(self, chosen: Flags | Ints | slice = slice(None)) -> Scores:
         return Scores({key: MEASURES[key].counts(rows[chosen].sum(0).tolist()) for key, rows in self.columns.items()})
+
+    def parts(self, key: str) -> Ints:
+        """For each utterance, the two sums whose ratio is the measure's headline figure."""
+        rows = self.columns[key]
+        if MEASURES[key].headline == "f1":
+            return np.column_stack([2 * rows[:, 0], rows[:, 1] + rows[:, 2]])
+        return rows[:, :2]
 
     def each(self) -> list[Scores]:
         counts = [map(MEASURES[key].counts, rows.tolist()) for key, rows in self.columns.items()]

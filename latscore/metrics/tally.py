@@ -40,10 +40,35 @@ class Tally:
     table: CountTable
     first: Ints
     """Where each utterance's words begin among all reference words."""
+    hyp_sizes: Ints
     partner: Ints
     """For each reference word, the position in its utterance of its hypothesis word, or -1."""
     hits: dict[str, Flags]
     """For "word", "pos", "uas" and "las": whether each reference word is right."""
+
+    def hits_of(self, index: int) -> dict[str, list[bool]]:
+        return {key: hit[self.first[index] : self.first[index + 1]].tolist() for key, hit in self.hits.items()}
+
+    def steps(self, index: int) -> list[tuple[int | None, int | None]]:
+        """One utterance's alignment, as positions in the reference and in the hypothesis, with None for a gap."""
+        steps: list[tuple[int | None, int | None]] = []
+        passed = 0
+        for i, j in enumerate(self.partner[self.first[index] : self.first[index + 1]].tolist()):
+            steps += [(None, inserted) for inserted in range(passed, j)]
+            steps.append((i, None if j < 0 else j))
+            passed = max(passed, j + 1)
+        return steps + [(None, inserted) for inserted in range(passed, self.hyp_sizes[index])]
+
+    def insertions(self) -> Ints:
+        """The words inserted before each reference word and, after each utterance's words, at its end."""
+        sizes = np.diff(self.first)
+        # With each utterance's end as one more pair, insertions are the jumps between successive partners.
+        partner = np.insert(self.partner, self.first[1:], self.hyp_sizes)
+        paired = partner >= 0
+        position = (partner + np.repeat(offsets(self.hyp_sizes + 1)[:-1], sizes + 1))[paired]
+        inserted = np.zeros(len(partner), np.int64)
+        inserted[paired] = np.diff(position, prepend=-1) - 1
+        return inserted
 
 
 def tally(ref: Corpus, hyp: Corpus, policy: str, *, compare_tags: bool = True) -> Tally:
@@ -88,7 +113,8 @@ def tally(ref: Corpus, hyp: Corpus, policy: str, *, compare_tags: bool = True) -
     correct = {key: per_utterance(hit) for key, hit in hits.items()} | correct
     columns |= {key: np.column_stack([right, *sizes]) for key, right in correct.items()}
     hits["word"] = _same(r.word, h.word, partner)
-    return Tally(CountTable(columns), r.first, np.where(partner < 0, -1, partner - h.first[r.utterance]), hits)
+    within = np.where(partner < 0, -1, partner - h.first[r.utterance])
+    return Tally(CountTable(columns), r.first, sizes[1], within, hits)
 
 
 def _encode(corpus: Corpus, codes: dict[Hashable, int], tagged: bool, parsed: bool, labelled: bool) -> _Side:

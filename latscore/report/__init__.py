@@ -1,1 +1,1 @@
-"""Results as text and JSON."""
+"""Results as terminal text, JSON, CSV, Markdown, LaTeX and HTML."""

@@ -3,9 +3,34 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
 from typing import Any
 
+from latscore.analysis.comparison import CompareResult
+from latscore.report.alignments import aligned
+from latscore.report.views import Details, Result, View
 
-def json_text(document: Mapping[str, Any]) -> str:
+
+def json_text(result: Result, details: Details) -> str:
+    document = result.to_dict()
+    systems = result.systems if isinstance(result, CompareResult) else {"": result}
+    for name, system in systems.items():
+        part = document["systems"][name] if isinstance(result, CompareResult) else document
+        for path in system.paths:
+            for key, value in _details(View(name, system, path), details).items():
+                part.setdefault(key, {})[path] = value
     return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _details(view: View, details: Details) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    if details.per_speaker:
+        found["by_speaker"] = {name: scores.to_dict() for name, scores in view.result.by_speaker(view.path).items()}
+    if details.per_utterance:
+        found["by_utterance"] = {id: scores.to_dict() for id, scores in view.result.by_utterance(view.path).items()}
+    if details.confusions:
+        found["confusions"] = {
+            kind: one[: details.confusions] for kind, one in view.result.confusions(view.path).items()
+        }
+    if details.alignments:
+        found["alignments"] = aligned(view, details.only_wrong)
+    return found

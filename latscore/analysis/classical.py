@@ -1,0 +1,125 @@
+"""Tests that need no resampling: McNemar's, the sign test, Wilcoxon's and MAPSSWE; and Holm's correction."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import groupby
+
+import numpy as np
+
+from fst.jit import Ints, rows
+from latscore.metrics.tally import Tally
+
+Outcome = dict[str, float | None]
+
+_EXACT_WILCOXON = 50
+
+
+def binomial_p(a: int, b: int) -> float:
+    """The exact two-sided p-value of a wins against b, for a fair coin."""
+    trials, term, total = a + b, 1, 1
+    for taken in range(1, min(a, b) + 1):
+        term = term * (trials - taken + 1) // taken
+        total += term
+    return min(1.0, 2 * total / (1 << trials))
+
+
+def mcnemar(wrong_a: Ints, wrong_b: Ints) -> Outcome:
+    """From whether each utterance has an error."""
+    only_a, only_b = int((wrong_a < wrong_b).sum()), int((wrong_b < wrong_a).sum())
+    return {"only_a_right": only_a, "only_b_right": only_b, "p": binomial_p(only_a, only_b)}
+
+
+def unit_differences(a: Ints, b: Ints) -> list[Fraction]:
+    """Rate a minus rate b for each unit, exactly, from rows of (part, whole). An undefined rate counts as a tie."""
+    return [
+        Fraction(part_a * whole_b - part_b * whole_a, whole_a * whole_b) if whole_a and whole_b else Fraction(0)
+        for (part_a, whole_a), (part_b, whole_b) in zip(a.tolist(), b.tolist(), strict=True)
+    ]
+
+
+def sign(differences: Sequence[Fraction], *, lower_is_better: bool) -> Outcome:
+    higher, lower = sum(one.numerator > 0 for one in differences), sum(one.numerator < 0 for one in differences)
+    a, b = (lower, higher) if lower_is_better else (higher, lower)
+    return {"a_better": a, "b_better": b, "ties": len(differences) - a - b, "p": binomial_p(a, b)}
+
+
+def wilcoxon(differences: Sequence[Fraction]) -> Outcome:
+    """The signed-rank test: exact up to 50 differences that are not 0, and by the normal law above that."""
+    # Equal fractions give equal floats, and fractions of word counts never lie close enough to be merged.
+    ordered = sorted((float(one) for one in differences if one), key=abs)
+    size, doubled_ranks, positive, tie_term = len(ordered), list[int](), 0, 0
+    for _, group in groupby(ordered, key=abs):
+        tied = list(group)
+        rank = 2 * len(doubled_ranks) + len(tied) + 1
+        doubled_ranks += [rank] * len(tied)
+        positive += rank * sum(one > 0 for one in tied)
+        tie_term += len(tied) ** 3 - len(tied)
+    smaller = min(positive, size * (size + 1) - positive)
+    if size <= _EXACT_WILCOXON:
+        ways = np.zeros(size * (size + 1) + 1, np.int64)
+        ways[0] = 1
+        for rank in doubled_ranks:
+            ways[rank:] += ways[:-rank].copy()
+        p = min(1.0, 2 * int(ways[: smaller + 1].sum()) / (1 << size))
+    else:
+        variance = size * (size + 1) * (2 * size + 1) / 24 - tie_term / 48
+        p = _normal_p((smaller / 2 - size * (size + 1) / 4) / math.sqrt(variance))
+    return {"w": smaller / 2, "differing": size, "p": p}
+
+
+def error_segments(a: Tally, b: Tally) -> Ints:
+    """MAPSSWE's segments, as rows of (utterance, errors of a, errors of b).
+
+    Segments lie between the ends of an utterance and runs of two or more words that both systems have right, with
+    no insertion between them.
+    """
+    utterance = rows(a.first)
+    before = np.arange(len(utterance)) + utterance  # The gap before each word; an utterance has one more, at its end.
+    inserted = a.insertions(), b.insertions()
+    good = a.hits["word"] & b.hits["word"]
+    closes_run = good[1:] & good[:-1] & (utterance[1:] == utterance[:-1])
+    closes_run &= (inserted[0] + inserted[1])[before[1:]] == 0
+    # Each gap shares a segment with the word after it. One begins with each utterance, and inside each boundary.
+    begins = np.zeros(len(inserted[0]), np.bool_)
+    begins[before[1:][closes_run]] = True
+    starts = a.first[:-1] + np.arange(len(a.first) - 1)
+    begins[starts] = True
+    places = np.flatnonzero(begins)
+    for errors, tally in zip(inserted, (a, b), strict=True):
+        errors[before] += ~tally.hits["word"]
+    table = np.column_stack([np.searchsorted(starts, places, "right") - 1, *np.add.reduceat(inserted, places, axis=1)])
+    segments: Ints = table[table[:, 1:].any(1)]
+    return segments
+
+
+def mapsswe(a: Tally, b: Tally) -> Outcome:
+    """The matched-pairs sentence-segment word error test. A positive z favours b."""
+    segments = error_segments(a, b)
+    gaps = segments[:, 1] - segments[:, 2]
+    mean = float(gaps.mean()) if len(gaps) else None
+    deviation = float(gaps.std(ddof=1)) if len(gaps) > 1 else None
+    z = 0.0 if not gaps.any() else float(gaps.mean()) / deviation * math.sqrt(len(gaps)) if deviation else None
+    return {
+        "segments": len(gaps),
+        "mean": mean,
+        "deviation": deviation,
+        "z": z,
+        "p": None if z is None else _normal_p(z),
+    }
+
+
+def holm(p_values: Sequence[float | None]) -> list[float | None]:
+    """Adjust a family of p-values. Undefined ones are no part of it."""
+    family = sorted((p, index) for index, p in enumerate(p_values) if p is not None)
+    adjusted: list[float | None] = [None] * len(p_values)
+    largest = 0.0
+    for rank, (p, index) in enumerate(family):
+        adjusted[index] = largest = max(largest, min(1.0, (len(family) - rank) * p))
+    return adjusted
+
+
+def _normal_p(z: float) -> float:
+    return math.erfc(abs(z) / math.sqrt(2))

@@ -1,0 +1,67 @@
+"""From what a user names (a model file, `spacy:NAME` or `cmd:COMMAND`) to a tagger or a parser."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+
+from fst.errors import InputError
+from fst.streams import StrPath
+from latscore.annotate import store
+from latscore.annotate.external import Command
+from latscore.annotate.interfaces import Parser, Tagger
+from latscore.annotate.maxent import MaxentTagger
+from latscore.annotate.perceptron import PerceptronTagger
+from latscore.annotate.spacy_pipeline import SpacyPipeline
+from latscore.annotate.store import Part
+from latscore.annotate.udpipe import UDPipe
+
+_TAGGERS: dict[str, Callable[[Part, str], Tagger]] = {
+    "udpipe": lambda part, name: UDPipe(part, "tagger", name),
+    "perceptron": PerceptronTagger,
+    "maxent": MaxentTagger,
+}
+
+
+def open_tagger(named: StrPath, timeout: float) -> Tagger:
+    return _outside(named, timeout) or _tagger(store.load(named), os.fspath(named))
+
+
+def open_parser(named: StrPath, timeout: float) -> tuple[Parser, Tagger | None]:
+    """The parser, and the tagger that comes with it. Nothing tells whether a command can also tag."""
+    if outside := _outside(named, timeout):
+        return outside, outside if isinstance(outside, SpacyPipeline) else None
+    parts, name = store.load(named), os.fspath(named)
+    parser = UDPipe(_part(parts, "parser", name, ["udpipe"]), "parser", name)
+    try:
+        return parser, _tagger(parts, name)
+    except InputError:
+        if "tagger" in parts and parts["tagger"].settings:  # UDPipe's own files may well have no tagger.
+            raise
+        return parser, None
+
+
+def _outside(named: StrPath, timeout: float) -> Command | SpacyPipeline | None:
+    if isinstance(named, str) and named.startswith("cmd:"):
+        return Command(named.removeprefix("cmd:"), timeout)
+    if isinstance(named, str) and named.startswith("spacy:"):
+        return SpacyPipeline(named.removeprefix("spacy:"))
+    return None
+
+
+def _tagger(parts: dict[str, Part], name: str) -> Tagger:
+    part = _part(parts, "tagger", name, list(_TAGGERS))
+    try:
+        return _TAGGERS[part.method](part, name)
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, EOFError):
+        raise store.damaged(name) from None
+
+
+def _part(parts: dict[str, Part], role: str, name: str, methods: list[str]) -> Part:
+    if role not in parts:
+        raise InputError(name, None, f"this model holds no {role}", f"make one with `latscore train {role}`")
+    if parts[role].method not in methods:
+        raise InputError(name, None, f"its {role} is of an unknown kind, {parts[role].method!r}", "upgrade latscore")
+    return parts[role]

@@ -1,0 +1,41 @@
+"""Carrying out the tagging and parsing that several systems need, with each model trained and run once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from latscore.annotate.annotator import Annotator
+from latscore.annotate.interfaces import Tagger
+from latscore.corpus.model import Corpus
+
+
+@dataclass(slots=True)
+class Job:
+    """One system's hypotheses, and what is to be done to them."""
+
+    tag: bool
+    parse: bool
+    tagger: Tagger | None
+    """The system's own; otherwise the annotator's is used."""
+    corpora: list[Corpus] = field(default_factory=list)
+    models: dict[str, str] = field(default_factory=dict)
+    """The fingerprint of each model that was used, by role."""
+
+
+def carry_out(jobs: Sequence[Job], annotator: Annotator) -> None:
+    """Replace each job's corpora by annotated ones."""
+    parsing = [job for job in jobs if job.parse]
+    for job in parsing:
+        if not job.tag:
+            annotator.check_tags(job.corpora)
+    annotator.prepare(tagger=any(job.tag and job.tagger is None for job in jobs), parser=bool(parsing))
+    for job in jobs:
+        if job.tag and (tagger := job.tagger or annotator.tagger):
+            job.corpora, job.models["tagger"] = annotator.tag(job.corpora, tagger), tagger.fingerprint
+            if job.parse:
+                annotator.check_tags(job.corpora)
+    if parsing and annotator.parser:
+        parsed = iter(annotator.parse([corpus for job in parsing for corpus in job.corpora], annotator.parser))
+        for job in parsing:
+            job.corpora, job.models["parser"] = [next(parsed) for _ in job.corpora], annotator.parser.fingerprint

@@ -1,0 +1,110 @@
+"""The `compare` command."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias, TypeVar
+
+from fst.errors import InputError, check_choice, quoted, some, warn
+from fst.streams import StrPath, check_writable
+from fst.symbols import SymbolTable
+from latscore.analysis.comparison import CompareResult, compare_results
+from latscore.analysis.evaluation import Evaluation, Rules
+from latscore.analysis.resampling import Resampler, check_resampling
+from latscore.annotate.annotator import Annotator
+from latscore.api.systems import system_of
+from latscore.choices import RESAMPLES, TESTS, TIMEOUT
+from latscore.corpus.files import Transcripts, write_text
+from latscore.corpus.speakers import SpeakerMap, with_speakers
+from latscore.decode.inputs import Hypotheses, Inputs, Words, traits_of
+from latscore.decode.lattices import Lattices
+from latscore.report.render import render
+
+T = TypeVar("T")
+PerSystem: TypeAlias = T | Mapping[str, T] | None
+"""One value for all systems, or values by name; the name "" stands for the systems that are not named."""
+
+
+def compare(
+    ref: Transcripts,
+    systems: Mapping[str, Hypotheses],
+    *,
+    words: PerSystem[Words] = None,
+    lmwt: PerSystem[float] = None,
+    wip: PerSystem[float] = None,
+    tagger: PerSystem[StrPath] = None,
+    hyp_format: PerSystem[str] = None,
+    oracle_by: str = "words",
+    align: str = "matches",
+    missing: str = "empty",
+    ignore: Iterable[str] = (),
+    separator: str = "|",
+    tags: str | None = None,
+    treebank: Transcripts | None = None,
+    parser: StrPath | None = None,
+    timeout: float = TIMEOUT,
+    utt2spk: SpeakerMap = None,
+    test: Iterable[str] = (),
+    unit: str | None = None,
+    resamples: int = RESAMPLES,
+    seed: int = 0,
+    html: StrPath | None = None,
+    ref_format: str | None = None,
+    allow_commands: bool = False,
+    jobs: int | None = None,
+) -> CompareResult:
+    """Score systems alike, and test every difference between their best paths.
+
+    `systems` maps names to what `score` takes as a hypothesis. `words`, `lmwt`, `wip`, `tagger` and `hyp_format`
+    take one value for all systems or a dict by name. `test` names tests to run besides the bootstrap, or "all".
+    """
+    if not isinstance(systems, Mapping) or len(systems) < 2 or not all(systems):
+        raise InputError(cause="a comparison needs two or more named systems", remedy="give each as NAME=HYP")
+    rules, tests = Rules(align, missing, oracle_by, tags, jobs), _tests(test)
+    check_resampling(unit, resamples, seed)
+    check_writable(html)
+    options = {"words": words, "lmwt": lmwt, "wip": wip, "tagger": tagger, "hyp-format": hyp_format}
+    each = {flag: _by_name(flag, value, systems) for flag, value in options.items()}
+    inputs = Inputs(separator, ignore, allow_commands)
+    reference = with_speakers(inputs.reference(ref, ref_format), utt2spk)
+    annotator = Annotator(treebank, parser, separator, timeout, jobs)
+    opened = []
+    used: set[str] = set()
+    for name, hyp in systems.items():
+        hypothesis = inputs.hypothesis(
+            hyp, *(each[flag].get(name, each[flag].get("")) for flag in ("hyp-format", "words"))
+        )
+        # A value for all systems goes only to those that can use it.
+        fits = dict.fromkeys(("words", "lmwt", "wip"), isinstance(hypothesis, Lattices))
+        fits["tagger"] = not traits_of(hypothesis).tagged
+        own = {flag: each[flag].get(name, each[flag].get("") if fit else None) for flag, fit in fits.items()}
+        used |= {flag for flag, fit in fits.items() if fit and name not in each[flag]}
+        opened.append(system_of(hypothesis, annotator=annotator, **own))
+    for flag in ("words", "lmwt", "wip", "tagger"):
+        if "" in each[flag] and flag not in used:
+            warn(f"--{flag} without a system's name applies to none of these systems")
+    inputs.warn_of_unseen()
+    if unit == "speaker":  # Fail before the long work.
+        Resampler.of(reference, unit, resamples, seed)
+    results = Evaluation(reference, opened, annotator, inputs, rules).run()
+    resampler = Resampler.of(results[0].reference, unit, resamples, seed)
+    result = compare_results(dict(zip(systems, results, strict=True)), resampler, tests)
+    if html is not None:
+        write_text(render(result, "html"), html)
+    return result
+
+
+def _tests(test: Iterable[str]) -> set[str]:
+    names = {test} if isinstance(test, str) else set(test)
+    for name in names:
+        check_choice("the test", name, (*TESTS, "all"))
+    return set(TESTS) if "all" in names else names
+
+
+def _by_name(flag: str, value: Any, systems: Mapping[str, object]) -> dict[str, Any]:
+    if not isinstance(value, Mapping) or isinstance(value, SymbolTable):
+        return {} if value is None else {"": value}
+    for name in value:
+        if name and name not in systems:
+            raise InputError(cause=f"--{flag} names {quoted(name)}, which is no system", remedy=f"use {some(systems)}")
+    return dict(value)

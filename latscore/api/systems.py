@@ -1,0 +1,18 @@
+"""Opening a system for scoring."""
+
+from __future__ import annotations
+
+from fst.errors import warn
+from fst.streams import StrPath
+from latscore.analysis.evaluation import System
+from latscore.annotate.annotator import Annotator
+from latscore.corpus.model import Corpus, traits
+from latscore.decode.inputs import Opened, Words, scale_of
+
+
+def system_of(
+    opened: Opened, words: Words, lmwt: float | None, wip: float | None, tagger: StrPath | None, annotator: Annotator
+) -> System:
+    if isinstance(opened, Corpus) and (lmwt is not None or wip is not None or words is not None):
+        warn(f"--lmwt, --wip and --words apply to lattices, and {traits(opened).name} is a transcript")
+    return System(opened, scale_of(lmwt, wip), annotator.named_tagger(tagger))

@@ -1,0 +1,93 @@
+"""`latscore compare`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import click
+
+import latscore
+from latscore import choices
+from latscore.cli import options, printing
+
+_PER_SYSTEM: dict[str, tuple[click.ParamType[Any], str, str]] = {
+    "words": (click.STRING, "FILE", "Symbol table."),
+    "lmwt": (click.FLOAT, "W", "LM weight.  [default: 10]"),
+    "wip": (click.FLOAT, "P", "Word insertion penalty.  [default: 0]"),
+    "tagger": (click.STRING, "MODEL", "A model, spacy:NAME or cmd:COMMAND, for systems without tags."),
+    "hyp_format": (click.Choice(choices.HYP_FORMATS), "FORMAT", "Overrule the format: text, conllu or kaldi."),
+}
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+@click.command(short_help="Compare systems, with significance tests and a report.")
+@click.argument("ref")
+@click.argument("systems", nargs=-1, required=True, metavar="NAME=HYP...")
+@options.parser
+@printing.formats
+@options.together(
+    *(
+        click.option(_flag(name), multiple=True, metavar=f"[NAME=]{value}", help=help)
+        for name, (_, value, help) in _PER_SYSTEM.items()
+    )
+)
+@click.option(
+    "--test",
+    multiple=True,
+    type=click.Choice([*choices.TESTS, "all"]),
+    help="A test besides the bootstrap. Repeatable.",
+)
+@options.resampling
+@printing.details
+@options.scoring
+@options.reference
+@options.reading
+def compare(systems: Sequence[str], **arguments: Any) -> None:
+    """Say which system is better, on which measures, whether by more than chance, and where they differ.
+
+    Each HYP is lattices, text or parses. Systems without tags are tagged, and all go through the same parser.
+    A flag marked [NAME=] holds for one system or, without a name, for all the others.
+
+    \b
+      latscore compare eval.conllu joint=exp/joint/decode pipeline=exp/word/decode \\
+          --treebank train.conllu --lmwt joint=12 --html report.html
+    """
+    named = _named(systems)
+    for name, (kind, _, _) in _PER_SYSTEM.items():
+        arguments[name] = _by_system(_flag(name), arguments[name], kind, named)
+    printing.run_and_print(latscore.compare, {"systems": named, **arguments})
+
+
+def _named(systems: Sequence[str]) -> dict[str, str]:
+    """A system without a name is called by its path."""
+    named = {}
+    for system in systems:
+        name, equals, hyp = system.partition("=")
+        if not equals or os.path.exists(system):
+            name = hyp = system
+        if not name or not hyp or name in named:
+            raise click.UsageError(f"cannot use {system!r}; give each system as NAME=HYP, with a name of its own")
+        named[name] = hyp
+    return named
+
+
+def _by_system(flag: str, values: Sequence[str], kind: click.ParamType[Any], names: Collection[str]) -> dict[str, Any]:
+    found = {}
+    for given in values:
+        name, equals, value = given.partition("=")
+        if not equals or (name not in names and (os.path.exists(given) or given.startswith(("cmd:", "spacy:")))):
+            name, value = "", given
+        if name in found:
+            raise click.UsageError(
+                f"{flag} is given twice for {name or 'all systems'}; write {flag} NAME=VALUE for each"
+            )
+        try:
+            found[name] = kind.convert(value, None, None)
+        except click.BadParameter as error:
+            raise click.BadParameter(error.message, param_hint=flag) from None
+    return found

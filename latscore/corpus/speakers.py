@@ -1,0 +1,67 @@
+"""Who spoke each reference utterance."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from fst.errors import InputError, counted, quoted, some, warn
+from fst.streams import Source, StrPath, split_fields
+from latscore.corpus.model import Corpus, duplicate_id, traits
+from latscore.corpus.symbols import nfc
+
+SpeakerMap = StrPath | Mapping[str, str] | None
+
+
+def with_speakers(ref: Corpus, utt2spk: SpeakerMap) -> Corpus:
+    """The reference with its speakers: from `utt2spk`, else its own, else from a file utt2spk beside it."""
+    if utt2spk is not None:
+        given = isinstance(utt2spk, Mapping)
+        speakers = (
+            {nfc(id): str(who) for id, who in utt2spk.items()} if isinstance(utt2spk, Mapping) else _read(utt2spk)
+        )
+        if lacking := [id for id in ref if id not in speakers]:
+            cause = f"no speaker for {counted(len(lacking), 'reference utterance')} ({some(lacking)})"
+            raise InputError("utt2spk" if given else utt2spk, None, cause, "list every utterance")
+        return _assigned(ref, speakers)
+    beside = Path(traits(ref).name).parent / "utt2spk"
+    if speakers_of(ref) is not None or not (os.path.isfile(traits(ref).name) and os.path.isfile(beside)):
+        return ref
+    try:
+        speakers = _read(beside)
+    except InputError as error:
+        warn(f"speakers are not known: {error}")
+        return ref
+    return _assigned(ref, speakers) if any(id in speakers for id in ref) else ref
+
+
+def speakers_of(ref: Corpus) -> list[str] | None:
+    """Each utterance's speaker, or None unless all are known."""
+    speakers = [one.speaker for one in ref.values() if one.speaker is not None]
+    return speakers if len(speakers) == len(ref) else None
+
+
+def no_speakers(ref: Corpus) -> InputError:
+    lacking = [id for id, one in ref.items() if one.speaker is None]
+    cause = "the speakers are not known" if len(lacking) == len(ref) else f"no speaker is known for {some(lacking)}"
+    return InputError(traits(ref).name, None, cause, "name them with --utt2spk FILE")
+
+
+def _assigned(ref: Corpus, speakers: Mapping[str, str]) -> Corpus:
+    return Corpus((replace(one, speaker=speakers.get(id, one.speaker)) for id, one in ref.items()), traits(ref))
+
+
+def _read(path: StrPath) -> dict[str, str]:
+    source, speakers = Source.file(path), {}
+    for number, line in source.lines():
+        fields = split_fields(nfc(line))
+        if len(fields) not in (0, 2):
+            cause = f"expected an utterance and its speaker, found {quoted(line)}"
+            raise InputError(source.name, number, cause, "give a file in the form of Kaldi's utt2spk")
+        if fields and fields[0] in speakers:
+            raise duplicate_id(source.name, number, fields[0])
+        if fields:
+            speakers[fields[0]] = fields[1]
+    return speakers

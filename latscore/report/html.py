@@ -1,0 +1,83 @@
+"""A result as one page that works offline: its style, script, data and plots are all inside it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+
+from latscore.analysis.comparison import CompareResult
+from latscore.corpus.model import traits
+from latscore.corpus.speakers import speakers_of
+from latscore.report.blocks import Block, Figure, Paragraph, Table, shown
+from latscore.report.compare_tables import compare_blocks
+from latscore.report.explorer import explorer_data
+from latscore.report.plots import COLOURS, difference_plot, speaker_plot
+from latscore.report.score_tables import breakdown, confusion_tables, interval_table, legend, score_blocks
+from latscore.report.views import Result, View, measures_of, noun_of, views_of
+
+_CONFUSIONS = 12
+
+
+def html_text(result: Result) -> str:
+    views = views_of(result)
+    blocks = compare_blocks(result) if isinstance(result, CompareResult) else score_blocks(result)
+    pairs = result.pairs if isinstance(result, CompareResult) else ()
+    ref, keys = views[0].result.reference, measures_of(views)
+    summary = interval_table(views) if views[0].result.intervals else _tables(blocks, "scores")[0]
+    return page(
+        "report.html",
+        title=" vs ".join(view.name for view in views) if pairs else traits(views[0].hyp).name,
+        reference=traits(ref).name,
+        counts=_lines(blocks, "counts")[: None if pairs else 1],
+        verdicts=_lines(blocks, "verdict"),
+        summary=replace(summary, title="", notes=[*summary.notes, *(f"{line}." for line in legend(keys))]),
+        tests=list(zip(_tables(blocks, "tests"), map(difference_plot, pairs), strict=True)),
+        other_tests=_tables(blocks, "other_tests"),
+        subsets=_tables(blocks, "exact", "wins", "oracle"),
+        speakers=_speakers(views, noun_of(result), keys) if speakers_of(ref) else None,
+        confusions=confusion_tables(views, _CONFUSIONS),
+        data=script_json(explorer_data(views) | {"colours": COLOURS}),
+        notes=result.notes,
+        signature=result.signature,
+    )
+
+
+def page(template: str, **values: Any) -> str:
+    """Fill in a template of the folder `page`. Every value is escaped unless the template says otherwise."""
+
+    def source(name: str) -> str:
+        return files("latscore.report").joinpath("page").joinpath(name).read_text(encoding="utf-8")
+
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(source),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(source=source, shown=shown, is_best=lambda cell: isinstance(cell, Figure) and cell.best)
+    return environment.get_template(template).render(**values)
+
+
+def script_json(data: object) -> str:
+    """JSON that is safe inside a script element, because it has no `<`."""
+    return json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _tables(blocks: Sequence[Block], *keys: str) -> list[Table]:
+    return [block for block in blocks if isinstance(block, Table) and block.key in keys]
+
+
+def _lines(blocks: Sequence[Block], key: str) -> list[str]:
+    return [line for block in blocks if isinstance(block, Paragraph) and block.key == key for line in block.lines]
+
+
+def _speakers(views: Sequence[View], noun: str, keys: Sequence[str]) -> tuple[str, Table]:
+    each = {view.name: view.result.by_speaker(view.path) for view in views}
+    plotted = [key for key in ("wer", "pos_wer", "las" if "las" in keys else "uas") if key in keys]
+    return speaker_plot(each, plotted), replace(breakdown("speaker", noun, views, list(each.values())), title="")

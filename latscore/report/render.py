@@ -1,0 +1,52 @@
+"""A result in any format."""
+
+from __future__ import annotations
+
+from fst.errors import InputError, check_choice
+from latscore.analysis.comparison import CompareResult
+from latscore.choices import REPORT_FORMATS
+from latscore.report import markup
+from latscore.report.alignments import alignment_text
+from latscore.report.blocks import Paragraph
+from latscore.report.compare_tables import compare_blocks
+from latscore.report.documents import json_text
+from latscore.report.score_tables import detail_tables, interval_table, score_blocks
+from latscore.report.terminal import terminal_text
+from latscore.report.views import Details, Result, noun_of, views_of
+
+_MARKUP = {"csv": markup.csv_text, "markdown": markup.markdown_text, "latex": markup.latex_text}
+
+
+def render(
+    result: Result,
+    format: str = "text",
+    *,
+    per_speaker: bool = False,
+    per_utterance: bool = False,
+    confusions: int = 0,
+    alignments: bool = False,
+    only_wrong: bool = False,
+) -> str:
+    """A result as the commands print it: "text", "json", "csv", "markdown" or "latex"; or as an "html" page.
+
+    The keywords add details; `confusions` is how many of each kind to list. The page always has them all.
+    """
+    check_choice("the format", format, (*REPORT_FORMATS, "html"))
+    details = Details(per_speaker, per_utterance, max(confusions, 0), alignments or only_wrong, only_wrong)
+    if format == "html":
+        from latscore.report.html import html_text  # It loads matplotlib, which takes a while.
+
+        return html_text(result)
+    if format == "json":
+        return json_text(result, details)
+    if details.alignments and format != "text":
+        raise InputError(cause=f"alignments cannot be written as {format}", remedy="use --format text or --json")
+    views = views_of(result)
+    blocks = compare_blocks(result) if isinstance(result, CompareResult) else score_blocks(result)
+    if isinstance(result, CompareResult) and format != "text":
+        blocks.append(interval_table(views))
+    blocks += detail_tables(views, noun_of(result), details)
+    blocks.append(Paragraph("signature", [f"signature: {result.signature}"]))
+    if format != "text":
+        return _MARKUP[format](blocks)
+    return (alignment_text(views, only_wrong) + "\n" if details.alignments else "") + terminal_text(blocks)

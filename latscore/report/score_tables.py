@@ -1,0 +1,138 @@
+"""The tables for one system, and those that serve any set of views."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from fst.errors import counted
+from latscore.analysis.result import ScoreResult
+from latscore.metrics.scores import MEASURES, Scores
+from latscore.report.blocks import Block, Cell, Figure, Paragraph, Span, Table
+from latscore.report.views import Details, View, measures_of, views_of
+
+_CONFUSIONS = {
+    "word": "Commonest word errors",
+    "tag": "Commonest tag errors, on right words",
+    "relation": "Commonest relation errors, on right heads",
+}
+
+
+def score_blocks(result: ScoreResult) -> list[Block]:
+    views = views_of(result)
+    keys = [key for key in measures_of(views) if key != "pos_ser"]
+    lines = [coverage(result)]
+    for path, scores in result.paths.items():
+        wer = scores["wer"]
+        split = f"{wer.insertions:,} ins, {wer.deletions:,} del, {wer.substitutions:,} sub"
+        lines.append(f"{path}: {counted(wer.errors, 'word error')} ({split})")
+    table = Table("scores", "", ["path", *titles(keys)], [[view.name, *figures(view.scores, keys)] for view in views])
+    return [table, Paragraph("counts", lines + legend(keys)), *([interval_table(views)] if result.intervals else [])]
+
+
+def titles(keys: Sequence[str]) -> list[str]:
+    return [MEASURES[key].title for key in keys]
+
+
+def figures(scores: Scores, keys: Sequence[str]) -> list[Cell]:
+    return [Figure(scores.headline(key)) if key in scores else None for key in keys]
+
+
+def legend(keys: Sequence[str]) -> list[str]:
+    """What the figures are, for the measures that are not error rates."""
+    kinds = {
+        "F1, through the word alignment": ("pos", "uas", "las"),
+        "recall, bound to word positions": ("uas_indexed", "las_indexed"),
+        "recall, free of position": ("us", "ls"),
+    }
+    named = {kind: titles([key for key in its if key in keys]) for kind, its in kinds.items()}
+    return [f"{', '.join(names)}: {kind}" for kind, names in named.items() if names]
+
+
+def coverage(result: ScoreResult) -> str:
+    line = f"{counted(len(result.scored), 'utterance')}, {counted(result.paths['best']['wer'].ref, 'reference word')}"
+    if result.missing:
+        skipped = result.missing[0] not in result.reference
+        line += f"; {len(result.missing):,} missing, " + ("left out [PARTIAL]" if skipped else "scored as empty")
+    if result.extra:
+        line += f"; {len(result.extra):,} extra, left out"
+    return line
+
+
+def interval_table(views: Sequence[View]) -> Table:
+    rows = []
+    for key in measures_of(views):
+        row: list[Cell] = [MEASURES[key].title]
+        best = best_of(views, key)
+        for view in views:
+            if key in view.scores:
+                one = view.result.intervals[view.path][key]
+                row += [
+                    Figure(view.scores.headline(key), best=view.name in best),
+                    Span((one.low, one.high) if one else None),
+                ]
+            else:
+                row += [None, None]
+        rows.append(row)
+    header = ["measure", *(title for view in views for title in (view.name, f"{view.name} 95%"))]
+    return Table("intervals", "Scores with 95% intervals", header, rows, [resampled(views[0].result)])
+
+
+def best_of(views: Sequence[View], key: str) -> set[str]:
+    """The systems with the best figure, unless all are level. The paths of one system do not compete."""
+    values = {view.name: view.scores.headline(key) for view in views if key in view.scores and view.path == "best"}
+    defined = {value for value in values.values() if value is not None}
+    if len(defined) < 2:
+        return set()
+    return {name for name, value in values.items() if value == (min if MEASURES[key].is_error else max)(defined)}
+
+
+def resampled(result: ScoreResult) -> str:
+    plan = result._resampler
+    if plan is None:
+        return ""
+    line = f"{plan.resamples:,} bootstrap resamples of {counted(plan.units, plan.unit)}."
+    if plan.unit == "utterance":
+        return f"{line} A speaker's utterances are taken as independent, so intervals may be too narrow."
+    return line + (" One speaker gives no interval: see --unit." if plan.units < 2 else "")
+
+
+def detail_tables(views: Sequence[View], noun: str, details: Details) -> list[Table]:
+    tables = []
+    if details.per_speaker:
+        tables.append(breakdown("speaker", noun, views, [view.result.by_speaker(view.path) for view in views]))
+    if details.per_utterance:
+        tables.append(breakdown("utterance", noun, views, [view.result.by_utterance(view.path) for view in views]))
+    return tables + (confusion_tables(views, details.confusions) if details.confusions else [])
+
+
+def breakdown(unit: str, noun: str, views: Sequence[View], each: Sequence[Mapping[str, Scores]]) -> Table:
+    keys = [key for key in measures_of(views) if key != "pos_ser" and (key != "ser" or unit == "speaker")]
+    rows = [
+        [name, view.name, wer.ref, wer.insertions, wer.deletions, wer.substitutions, *figures(scores[name], keys)]
+        for name in each[0]
+        for view, scores in zip(views, each, strict=True)
+        for wer in [scores[name]["wer"]]
+    ]
+    return Table(f"by_{unit}", f"By {unit}", [unit, noun, "words", "ins", "del", "sub", *titles(keys)], rows)
+
+
+def confusion_tables(views: Sequence[View], most: int) -> list[Table]:
+    """The errors that are commonest over all best paths, with each one's count."""
+    found = {view.name: view.result.confusions(view.path) for view in views if view.path == "best"}
+    tables = []
+    for kind, title in _CONFUSIONS.items():
+        counts = {
+            name: Counter({(wanted, given): count for wanted, given, count in lists[kind]})
+            for name, lists in found.items()
+            if kind in lists
+        }
+        total = sum(counts.values(), Counter[tuple[str | None, str | None]]())
+        rows: list[list[Cell]] = [
+            [*(side or "(none)" for side in error), *(own[error] for own in counts.values())]
+            for error, _ in total.most_common(most)
+        ]
+        if rows:
+            header = ["reference", "hypothesis", *(counts if len(found) > 1 else ["count"])]
+            tables.append(Table(f"{kind}_confusions", title, header, rows))
+    return tables

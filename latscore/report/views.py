@@ -1,0 +1,60 @@
+"""What a report sets side by side: the paths of one system, or the best paths of several."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from latscore.analysis.comparison import CompareResult
+from latscore.analysis.result import ScoreResult
+from latscore.corpus.model import Corpus
+from latscore.metrics.scores import MEASURES, Scores
+from latscore.metrics.tally import Tally
+
+Result = ScoreResult | CompareResult
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    name: str
+    result: ScoreResult
+    path: str
+
+    @property
+    def scores(self) -> Scores:
+        return self.result.paths[self.path]
+
+    @property
+    def hyp(self) -> Corpus:
+        return self.result.hypotheses[self.path]
+
+    @property
+    def tally(self) -> Tally:
+        return self.result._tallies[self.path]
+
+
+@dataclass(frozen=True, slots=True)
+class Details:
+    """What to show besides the summary."""
+
+    per_speaker: bool
+    per_utterance: bool
+    confusions: int
+    alignments: bool
+    only_wrong: bool
+
+
+def views_of(result: Result) -> list[View]:
+    if isinstance(result, CompareResult):
+        return [View(name, system, "best") for name, system in result.systems.items()]
+    return [View(path, result, path) for path in result.paths]
+
+
+def noun_of(result: Result) -> str:
+    return "system" if isinstance(result, CompareResult) else "path"
+
+
+def measures_of(views: Iterable[View]) -> list[str]:
+    """The measures that any view has, in the usual order."""
+    present = {key for view in views for key in view.scores}
+    return [key for key in MEASURES if key in present]
