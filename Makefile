@@ -17,6 +17,7 @@ test: .venv/installed-dev
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/lattices.py
+	$(BIN)/python benchmarks/comparison.py
 
 clean:
 	rm -rf .venv build dist *.egg-info

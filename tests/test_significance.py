@@ -2,7 +2,6 @@
 
 import json
 import math
-from fractions import Fraction
 from itertools import product
 
 import numpy as np
@@ -133,14 +132,20 @@ def test_exact_wilcoxon_against_listing_all_signs(values):
     ranks = stats.rankdata(abs(differing))
     smaller = min(ranks[differing > 0].sum(), ranks[differing < 0].sum())
     below = np.mean([ranks @ np.array(signs) <= smaller for signs in product([0, 1], repeat=len(ranks))])
-    found = classical.wilcoxon([Fraction(value, 7) for value in values])
+    found = classical.wilcoxon(np.array(values) / 7)
     assert (found["w"], found["p"]) == (smaller, pytest.approx(min(1, 2 * below)))
 
 
 @given(st.lists(st.integers(-5, 6).filter(bool), min_size=51, max_size=80))
 def test_large_wilcoxon_against_scipy(values):
     expected = stats.wilcoxon(values, method="approx", correction=False).pvalue
-    assert classical.wilcoxon([Fraction(value, 3) for value in values])["p"] == pytest.approx(expected)
+    assert classical.wilcoxon(np.array(values) / 3)["p"] == pytest.approx(expected)
+
+
+def test_equal_fractions_tie_although_their_rates_round_differently():
+    a, b = np.array([[3.0, 10], [1, 10], [2, 20]]), np.array([[2.0, 10], [2, 10], [0, 20]])
+    assert 0.3 - 0.2 != 0.1
+    assert classical.wilcoxon(differences(a, b))["w"] == 2
 
 
 def test_holm():

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
-from itertools import groupby
 
 import numpy as np
 
-from fst.jit import Ints, rows
+from fst.jit import Floats, Ints, rows
 from latscore.metrics.tally import Tally
 
 Outcome = dict[str, float | None]
@@ -32,31 +30,19 @@ def mcnemar(wrong_a: Ints, wrong_b: Ints) -> Outcome:
     return {"only_a_right": only_a, "only_b_right": only_b, "p": binomial_p(only_a, only_b)}
 
 
-def unit_differences(a: Ints, b: Ints) -> list[Fraction]:
-    """Rate a minus rate b for each unit, exactly, from rows of (part, whole). An undefined rate counts as a tie."""
-    return [
-        Fraction(part_a * whole_b - part_b * whole_a, whole_a * whole_b) if whole_a and whole_b else Fraction(0)
-        for (part_a, whole_a), (part_b, whole_b) in zip(a.tolist(), b.tolist(), strict=True)
-    ]
-
-
-def sign(differences: Sequence[Fraction], *, lower_is_better: bool) -> Outcome:
-    higher, lower = sum(one.numerator > 0 for one in differences), sum(one.numerator < 0 for one in differences)
+def sign(differences: Floats, units: int, *, lower_is_better: bool) -> Outcome:
+    """From the differences of those units that have one. The others count as ties."""
+    higher, lower = int((differences > 0).sum()), int((differences < 0).sum())
     a, b = (lower, higher) if lower_is_better else (higher, lower)
-    return {"a_better": a, "b_better": b, "ties": len(differences) - a - b, "p": binomial_p(a, b)}
+    return {"a_better": a, "b_better": b, "ties": units - a - b, "p": binomial_p(a, b)}
 
 
-def wilcoxon(differences: Sequence[Fraction]) -> Outcome:
+def wilcoxon(differences: Floats) -> Outcome:
     """The signed-rank test: exact up to 50 differences that are not 0, and by the normal law above that."""
-    # Equal fractions give equal floats, and fractions of word counts never lie close enough to be merged.
-    ordered = sorted((float(one) for one in differences if one), key=abs)
-    size, doubled_ranks, positive, tie_term = len(ordered), list[int](), 0, 0
-    for _, group in groupby(ordered, key=abs):
-        tied = list(group)
-        rank = 2 * len(doubled_ranks) + len(tied) + 1
-        doubled_ranks += [rank] * len(tied)
-        positive += rank * sum(one > 0 for one in tied)
-        tie_term += len(tied) ** 3 - len(tied)
+    differing = differences[differences != 0]
+    _, group, tied = np.unique(np.abs(differing), return_inverse=True, return_counts=True)
+    size, doubled_ranks = len(differing), (2 * np.cumsum(tied) - tied + 1)[group]
+    positive, tie_term = int(doubled_ranks[differing > 0].sum()), float((tied**3.0 - tied).sum())
     smaller = min(positive, size * (size + 1) - positive)
     if size <= _EXACT_WILCOXON:
         ways = np.zeros(size * (size + 1) + 1, np.int64)

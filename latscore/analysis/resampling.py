@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fst.errors import InputError, check_choice, warn
 from fst.jit import Floats, Ints
@@ -75,35 +76,38 @@ class Resampler:
     def bootstrap(self, parts: Mapping[K, Ints]) -> dict[K, Floats]:
         """For each table of units' parts, its sums in every resample of as many units, drawn with replacement."""
 
-        def times_drawn(generator: np.random.PCG64, rows: int) -> Floats:
+        def times_drawn(generator: np.random.PCG64, rows: int) -> NDArray[Any]:
             size = rows * self.units
             drawn = generator.random_raw((size + 1) // 2).view(np.uint32)[:size] * np.int64(self.units) >> 32
             drawn = drawn.reshape(rows, -1) + np.arange(0, size, self.units)[:, None]
-            return np.bincount(drawn.ravel(), minlength=size).reshape(rows, -1).astype(np.float64)
+            return np.bincount(drawn.ravel(), minlength=size).reshape(rows, -1)
 
         return self._weighted(parts, times_drawn, 0)
 
     def halves(self, parts: Mapping[K, Ints]) -> dict[K, Floats]:
         """For each table of units' parts, its sums in every trial over units that a fair coin picks."""
 
-        def picked(generator: np.random.PCG64, rows: int) -> Floats:
+        def picked(generator: np.random.PCG64, rows: int) -> NDArray[Any]:
             size = rows * self.units
             bits = np.unpackbits(generator.random_raw((size + 63) // 64).view(np.uint8))
-            return bits[:size].reshape(rows, -1).astype(np.float64)
+            return bits[:size].reshape(rows, -1)
 
         return self._weighted(parts, picked, 1)
 
     def _weighted(
-        self, parts: Mapping[K, Ints], weights: Callable[[np.random.PCG64, int], Floats], stream: int
+        self, parts: Mapping[K, Ints], weights: Callable[[np.random.PCG64, int], NDArray[Any]], stream: int
     ) -> dict[K, Floats]:
         # Raw bits, because NumPy promises the same raw bits in every version and not the same integers.
         generator = np.random.PCG64([self.seed, stream])
         distinct = {column.tobytes(): column for table in parts.values() for column in table.T}
         place = {content: index for index, content in enumerate(distinct)}
-        matrix = np.array(list(distinct.values()), np.float64).T
+        matrix = np.array(list(distinct.values())).T
+        # Single precision is twice as fast, and is exact as long as no sum can reach 2**24.
+        real = np.float32 if self.units * int(np.abs(matrix).max()) < 1 << 24 else np.float64
+        matrix = matrix.astype(real)
         step = max(1, _DRAWS_AT_ONCE // self.units)
         sizes = [min(step, self.resamples - done) for done in range(0, self.resamples, step)]
-        sums = np.vstack([weights(generator, rows) @ matrix for rows in sizes])
+        sums = np.vstack([weights(generator, rows).astype(real) @ matrix for rows in sizes], dtype=np.float64)
         return {key: sums[:, [place[column.tobytes()] for column in table.T]] for key, table in parts.items()}
 
 

@@ -128,9 +128,9 @@ def _others(
     if "mcnemar" in wanted and measure in ("ser", "pos_ser"):
         outcomes["mcnemar"] = classical.mcnemar(*(side.table.columns[measure][:, 0] for side in tallies))
     if delta is not None and ("sign" in wanted or "wilcoxon" in wanted):
-        each = classical.unit_differences(*units)
+        each = differences(*(side.astype(np.float64) for side in units))
         if "sign" in wanted:
-            outcomes["sign"] = classical.sign(each, lower_is_better=MEASURES[measure].is_error)
+            outcomes["sign"] = classical.sign(each, len(units[0]), lower_is_better=MEASURES[measure].is_error)
         if "wilcoxon" in wanted:
             outcomes["wilcoxon"] = classical.wilcoxon(each)
     return outcomes

@@ -5,6 +5,8 @@ Nothing heavy is imported until a command runs, so that `--help` is quick.
 
 from __future__ import annotations
 
+import gc
+
 import click
 
 from latscore.cli.annotate import annotate
@@ -30,4 +32,5 @@ def cli() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(1_000_000)  # Corpora are millions of small objects without cycles: looking for some is wasted.
     raise SystemExit(run(cli))

@@ -17,6 +17,7 @@ _COMMENT = re.compile(r"#\s*(sent_id|speaker)(?:\s*=|\s)\s*([^=\s].*)")
 _WORD_LINE = re.compile(
     rb"[0-9]+([-.][0-9]+)?(\t[^\t]+){5,}\t*|[0-9]+(\s+\S+){5}\s+([0-9]+|_)(\s+\S+){2}\s+(_|\S+=\S+)"
 )
+_HEAD = re.compile("-?[0-9]{1,9}")
 _NOT_A_WORD = re.compile(r"[0-9]+[-.][0-9]+")
 
 
@@ -140,6 +141,8 @@ def _sentences(source: Source) -> Iterator[_Sentence]:
 def _row(name: str, number: int, line: str, expected: int) -> list[str] | None:
     """A word's columns, or None for a line that is no word."""
     row = line.split("\t")
+    if len(row) == 10 and " " not in line and all(row) and row[0] == str(expected):
+        return row
     if " " in line:
         row = [cell.strip(" ") for cell in row]
     if (len(row) < 10 or "" in row[:10]) and len(spaced := split_fields(line)) == 10:
@@ -158,7 +161,7 @@ def _row(name: str, number: int, line: str, expected: int) -> list[str] | None:
 
 def _heads(sentence: _Sentence, id: str) -> list[int]:
     for row, line in zip(sentence.rows, sentence.lines, strict=True):
-        if not re.fullmatch("-?[0-9]{1,9}", row[6]):
+        if not _HEAD.fullmatch(row[6]):
             cause = f"the head of {quoted(row[1])} in sentence {quoted(id)} is {quoted(row[6])}, not a number"
             raise InputError(sentence.file, line, cause, "give every word of the file a head, or none")
     heads = [int(row[6]) for row in sentence.rows]
