@@ -15,12 +15,13 @@ A lattice with no complete path has no states.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fst.errors import InputError
-from fst.jit import Floats, Ints
+from fst.jit import Floats, Ints, kernel, offsets, rows
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -52,6 +53,8 @@ class Scale:
 
     lmwt: float = 10.0
     wip: float = 0.0
+    single: bool = False
+    """Whether to round the scaled costs to single precision, as Kaldi's pipelines do. It can only change near ties."""
 
     def __post_init__(self) -> None:
         if not 1e-30 <= self.lmwt < math.inf:
@@ -74,12 +77,33 @@ class Batch:
     def __len__(self) -> int:
         return len(self.keys)
 
+    @property
+    def source(self) -> Ints:
+        """The state that each arc leaves."""
+        return np.repeat(np.arange(len(self.first_arc) - 1, dtype=np.int32), np.diff(self.first_arc))
+
+    @property
+    def starts(self) -> Ints:
+        """The start states of the lattices that have any."""
+        return self.first_state[:-1][np.diff(self.first_state) > 0]
+
+    def sum_arcs(self, values: Ints) -> Ints:
+        """For each lattice, the sum of a value over its arcs."""
+        return np.diff(offsets(values)[self.first_arc[self.first_state]])
+
     def costs(self, scale: Scale) -> tuple[Floats, Floats]:
         """One cost for each arc, and one for stopping in each state."""
-        arc_cost = self.arcs.graph + self.arcs.acoustic / scale.lmwt
-        if scale.wip:
-            arc_cost += scale.wip * (self.label != 0)
-        return arc_cost, self.finals.graph + self.finals.acoustic / scale.lmwt
+        arc_cost, final_cost = self.cost_grid([scale])
+        return arc_cost[:, 0], final_cost[:, 0]
+
+    def cost_grid(self, scales: Sequence[Scale]) -> tuple[Floats, Floats]:
+        """The same, with a column for each scale."""
+        lmwt, wip = np.array([[scale.lmwt for scale in scales], [scale.wip for scale in scales]], np.float64)
+        grids = np.empty((len(self.label), len(scales))), np.empty((len(self.first_arc) - 1, len(scales)))
+        no_labels = np.zeros(len(grids[1]), self.label.dtype)
+        for weights, label, grid in zip((self.arcs, self.finals), (self.label, no_labels), grids, strict=True):
+            _combine(weights.graph, weights.acoustic, label, lmwt, wip, scales[0].single, grid)
+        return grids
 
     def only(self, index: int) -> Batch:
         """One lattice as a batch of its own."""
@@ -99,10 +123,47 @@ class Batch:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Routes:
-    """One path through each lattice of a batch, as the batch's arc numbers."""
+    """Paths through the lattices of a batch, as the batch's arc numbers. Most searches give one for each lattice."""
 
     first: Ints
-    """Lattice i's path is arcs[first[i] : first[i + 1]]."""
+    """Path i is arcs[first[i] : first[i + 1]]."""
     arcs: Ints
     cost: Floats
     """Infinite where the lattice has no complete path."""
+    lattice: Ints
+    """The lattice that each path belongs to. It never falls."""
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    def ends(self, batch: Batch) -> Ints:
+        """The state where each path stops, or -1 where there is no path."""
+        last = np.append(batch.target[self.arcs], -1)[self.first[1:] - 1]
+        ends = np.where(np.diff(self.first) > 0, last, batch.first_state[self.lattice])
+        return np.where(np.isfinite(self.cost), ends, -1)
+
+    def parts(self, batch: Batch) -> tuple[Floats, Floats]:
+        """Each path's graph cost and its unscaled acoustic cost, final weight included."""
+        path, ends = rows(self.first), self.ends(batch)
+        graph, acoustic = (
+            np.bincount(path, on_arcs[self.arcs], len(self)) + np.append(at_ends, np.inf)[ends]
+            for on_arcs, at_ends in (
+                (batch.arcs.graph, batch.finals.graph),
+                (batch.arcs.acoustic, batch.finals.acoustic),
+            )
+        )
+        return graph, acoustic
+
+
+@kernel
+def _combine(
+    graph: Floats, acoustic: Floats, label: Ints, lmwt: Floats, wip: Floats, single: bool, out: Floats
+) -> None:
+    for i in range(len(graph)):
+        word = 1.0 if label[i] else 0.0
+        for column in range(len(lmwt)):
+            if single:
+                scaled = np.float32(acoustic[i] * np.float64(np.float32(1 / lmwt[column])))
+                out[i, column] = np.float64(np.float32(graph[i] + word * np.float32(wip[column]))) + np.float64(scaled)
+            else:
+                out[i, column] = graph[i] + acoustic[i] / lmwt[column] + word * wip[column]

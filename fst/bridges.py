@@ -24,7 +24,7 @@ def to_pynini(batch: Batch, scale: Scale, symbols: SymbolTable | None) -> Any:
     for state, cost in enumerate(final_cost.tolist()):
         if cost < math.inf:
             machine.set_final(state, cost)
-    columns = (rows(batch.first_arc).tolist(), batch.target.tolist(), batch.label.tolist(), arc_cost.tolist())
+    columns = (batch.source.tolist(), batch.target.tolist(), batch.label.tolist(), arc_cost.tolist())
     for source, target, label, cost in zip(*columns, strict=True):
         machine.add_arc(source, pynini.Arc(label, label, cost, target))
     if symbols is not None:
@@ -58,7 +58,7 @@ def to_networkx(batch: Batch, symbols: SymbolTable | None) -> networkx.MultiDiGr
 
     for state, cost in enumerate(batch.finals.graph.tolist()):
         graph.add_node(state, final=cost < math.inf, **(weight(batch.finals, state) if cost < math.inf else {}))
-    columns = (rows(batch.first_arc).tolist(), batch.target.tolist(), batch.label.tolist())
+    columns = (batch.source.tolist(), batch.target.tolist(), batch.label.tolist())
     for arc, (source, target, label) in enumerate(zip(*columns, strict=True)):
         named = {} if symbols is None else {"symbol": symbols.get(label)}
         graph.add_edge(source, target, key=arc, label=label, **named, **weight(batch.arcs, arc))

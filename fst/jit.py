@@ -23,9 +23,9 @@ def kernel(function: F) -> F:
     Numba renews its cache only when a kernel's own file changes, so a kernel calls no kernel of another file.
     """
     try:
-        return cast(F, njit(cache=True, nogil=True)(function))
+        return cast(F, njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:  # No folder is writable: compile on every run.
-        return cast(F, njit(nogil=True)(function))
+        return cast(F, njit(nogil=True, error_model="numpy")(function))
 
 
 def offsets(sizes: Ints | list[int]) -> Ints:

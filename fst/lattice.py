@@ -164,21 +164,15 @@ def batch_of(lattice: Lattice) -> Batch:
     return lattice._batch
 
 
-def path_of(lattice: Lattice, routes: Routes, errors: int | None = None) -> Path | None:
-    """The one path that a search of `batch_of(lattice)` found."""
+def paths_of(lattice: Lattice, routes: Routes, errors: int | None = None) -> list[Path]:
+    """The paths that a search of `batch_of(lattice)` found."""
     if not lattice.num_states:
-        return None
-    arcs = routes.arcs
-    end = lattice.target[arcs[-1]] if len(arcs) else 0
-    labels = lattice.label[arcs]
-    return Path(
-        tuple(arcs.tolist()),
-        tuple(labels[labels != 0].tolist()),
-        float(routes.cost[0]),
-        float(lattice.graph_cost[arcs].sum() + lattice.final_graph_cost[end]),
-        float(lattice.acoustic_cost[arcs].sum() + lattice.final_acoustic_cost[end]),
-        errors,
-    )
+        return []
+    costs = zip(routes.cost.tolist(), *(part.tolist() for part in routes.parts(batch_of(lattice))), strict=True)
+    return [
+        Path(tuple(arcs.tolist()), tuple(filter(None, lattice.label[arcs].tolist())), cost, graph, acoustic, errors)
+        for arcs, (cost, graph, acoustic) in zip(np.split(routes.arcs, routes.first[1:-1]), costs, strict=True)
+    ]
 
 
 def _frozen(array: NDArray[T]) -> NDArray[T]:

@@ -12,17 +12,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fst.batch import Batch, Routes, Scale
+from fst.batch import Batch, Routes, Scale, Weights
 from fst.errors import InputError, quoted
-from fst.jit import Floats, Ints, kernel
-from fst.lattice import Lattice, Path, batch_of, path_of
+from fst.jit import Floats, Ints, kernel, offsets, rows
+from fst.lattice import Lattice, Path, batch_of, paths_of
 from fst.limits import MAX_ORACLE_CELLS
 
 FREE = 0
 """The coarse class of an arc that is crossed without an edit."""
 
-# A penalty holds both counts in one integer: edits in the high half, the tie-breaker in the low half.
-_EDIT = 1 << 31
+EDIT = 1 << 31
+"""A penalty holds two counts in one integer: EDIT times the edits, plus the tie-breaker."""
 _NEVER = 1 << 62
 
 
@@ -32,6 +32,15 @@ class Classes:
 
     coarse: Ints
     fine: Ints
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class References:
+    """Lattice i's reference has the positions low[i] to high[i] - 1 of `classes`."""
+
+    low: Ints
+    high: Ints
+    classes: Classes
 
 
 def oracle_path(
@@ -44,47 +53,68 @@ def oracle_path(
     free = [0, *ignore]
     wanted = np.array([label for label in reference if label not in free], np.int32)
     labels = np.where(np.isin(lattice.label, free), FREE, lattice.label).astype(np.int32)
-    first = np.array([0, len(wanted)], np.int64)
-    routes, edits = oracle_routes(
-        batch_of(lattice), Scale(lmwt, wip), Classes(labels, labels), first, Classes(wanted, wanted)
-    )
-    return path_of(lattice, routes, int(edits[0]))
+    references = References(np.array([0]), np.array([len(wanted)]), Classes(wanted, wanted))
+    routes, penalty = oracle_routes(batch_of(lattice), Scale(lmwt, wip), Classes(labels, labels), references)
+    return next(iter(paths_of(lattice, routes, int(penalty[0]) // EDIT)), None)
 
 
 def oracle_routes(
-    batch: Batch, scale: Scale, arcs: Classes, first_wanted: Ints, wanted: Classes, *, by_fine: bool = False
+    batch: Batch, scale: Scale, arcs: Classes, references: References, *, by_fine: bool = False
 ) -> tuple[Routes, Ints]:
-    """Each lattice's oracle path and its edits. Lattice i's reference is at first_wanted[i] : first_wanted[i + 1].
+    """Each lattice's oracle path and its penalty.
 
     The order is: coarse edits, then coarse matches whose fine classes differ, then cost. With `by_fine` it is:
     fine edits, then the coarse edits of that same alignment, then cost.
     """
-    lengths = np.diff(first_wanted)
-    cells = np.diff(batch.first_state) * (lengths + 1)
+    lengths = references.high - references.low
+    most = check_cells(batch, np.diff(batch.first_state) * (lengths + 1), "the oracle")
+    edit, near = (EDIT + 1, EDIT) if by_fine else (EDIT, 1)
+    arc_cost, final_cost = batch.costs(scale)
+    first, route = np.zeros(len(batch) + 1, np.int64), np.empty(len(final_cost), np.int64)
+    total, penalty = np.full(len(batch), np.inf), lengths * edit
+    _search(
+        (batch.first_state, batch.first_arc, batch.target, arc_cost, final_cost),
+        (arcs.coarse, arcs.fine, references.low, references.high, references.classes.coarse, references.classes.fine),
+        (edit, near),
+        (np.empty(most, np.int64), np.empty(most)),
+        (first, route, total, penalty),
+    )
+    return Routes(first, route[: first[-1]], total, np.arange(len(batch))), penalty
+
+
+def penalties(batch: Batch, routes: Routes, arcs: Classes, references: References, *, by_fine: bool = False) -> Ints:
+    """The penalty of each route: that of the oracle of a lattice which holds this route alone."""
+    spoken = arcs.coarse[routes.arcs] != FREE
+    used, first = routes.arcs[spoken], offsets(spoken.astype(np.int64))[routes.first]
+    first_state = first + np.arange(len(first))
+    leaves = np.ones(first_state[-1], np.int64)
+    leaves[first_state[1:] - 1] = 0
+    finals = Weights.not_final(len(leaves))
+    finals.graph[leaves == 0] = finals.acoustic[leaves == 0] = 0
+    target = (np.arange(len(used)) + rows(first) + 1).astype(np.int32)
+    keys = [batch.keys[index] for index in routes.lattice.tolist()]
+    chains = Batch(
+        batch.origin, keys, first_state, offsets(leaves), target, batch.label[used], batch.arcs[used], finals
+    )
+    own = References(references.low[routes.lattice], references.high[routes.lattice], references.classes)
+    return oracle_routes(chains, Scale(), Classes(arcs.coarse[used], arcs.fine[used]), own, by_fine=by_fine)[1]
+
+
+def check_cells(batch: Batch, cells: Ints, search: str) -> int:
+    """The most cells that any lattice of the batch needs, if that is allowed."""
     most = int(cells.max(initial=0))
     if most > MAX_ORACLE_CELLS:
         raise InputError(
             batch.origin,
-            cause=f"the oracle of lattice {quoted(batch.keys[int(cells.argmax())])} needs {most:,} cells "
-            f"(states x reference words), over the limit of {MAX_ORACLE_CELLS:,}",
-            remedy="prune the lattice, or decode shorter segments",
+            cause=f"{search} of lattice {quoted(batch.keys[int(cells.argmax())])} needs {most:,} cells "
+            f"(states x words), over the limit of {MAX_ORACLE_CELLS:,}",
+            remedy="prune the lattice with --beam, or decode shorter segments",
         )
-    edit, near = (_EDIT + 1, _EDIT) if by_fine else (_EDIT, 1)
-    arc_cost, final_cost = batch.costs(scale)
-    first, route = np.zeros(len(batch) + 1, np.int64), np.empty(len(final_cost), np.int64)
-    total, edits = np.full(len(batch), np.inf), lengths * _EDIT
-    _search(
-        (batch.first_state, batch.first_arc, batch.target, arc_cost, final_cost),
-        (arcs.coarse, arcs.fine, first_wanted, wanted.coarse, wanted.fine),
-        (edit, near),
-        (np.empty(most, np.int64), np.empty(most)),
-        (first, route, total, edits),
-    )
-    return Routes(first, route[: first[-1]], total), edits // _EDIT
+    return most
 
 
 _Graph = tuple[Ints, Ints, Ints, Floats, Floats]
-_Matching = tuple[Ints, Ints, Ints, Ints, Ints]
+_Matching = tuple[Ints, Ints, Ints, Ints, Ints, Ints]
 _Table = tuple[Ints, Floats]
 
 
@@ -92,13 +122,13 @@ _Table = tuple[Ints, Floats]
 def _search(
     graph: _Graph, matching: _Matching, prices: tuple[int, int], table: _Table, out: tuple[Ints, Ints, Floats, Ints]
 ) -> None:
-    first, route, total, edits = out
+    first, route, total, penalty = out
     first_state = graph[0]
     for index in range(len(total)):
         first[index + 1] = first[index]
         if first_state[index] < first_state[index + 1]:
             _fill(index, graph, matching, prices, table)
-            edits[index], total[index] = table[0][0], table[1][0]
+            penalty[index], total[index] = table[0][0], table[1][0]
             first[index + 1] = _trace(index, graph, matching, prices, table, route, first[index])
 
 
@@ -106,23 +136,23 @@ def _search(
 def _fill(index: int, graph: _Graph, matching: _Matching, prices: tuple[int, int], table: _Table) -> None:
     """Cell (state, j) gets the least (penalty, cost) of finishing from the state against the reference from j on."""
     first_state, first_arc, target, arc_cost, final_cost = graph
-    coarse, fine, first_wanted, all_coarse, all_fine = matching
+    coarse, fine, lows, highs, all_coarse, all_fine = matching
     edit, near = prices
-    penalties, costs = table
-    base, low, high = first_state[index], first_wanted[index], first_wanted[index + 1]
+    all_penalties, costs = table
+    base, low, high = first_state[index], lows[index], highs[index]
     want_coarse, want_fine = all_coarse[low:high], all_fine[low:high]
     length = high - low
     width = length + 1
     for state in range(first_state[index + 1] - 1, base - 1, -1):
         row = (state - base) * width
-        penalty, cost = penalties[row : row + width], costs[row : row + width]
+        penalty, cost = all_penalties[row : row + width], costs[row : row + width]
         for j in range(width):
             penalty[j], cost[j] = _NEVER, np.inf
         if final_cost[state] < np.inf:
             penalty[length], cost[length] = 0, final_cost[state]
         for arc in range(first_arc[state], first_arc[state + 1]):
             row = (target[arc] - base) * width
-            next_penalty, next_cost = penalties[row : row + width], costs[row : row + width]
+            next_penalty, next_cost = all_penalties[row : row + width], costs[row : row + width]
             own_coarse, own_fine, own_cost = coarse[arc], fine[arc], arc_cost[arc]
             # The loops choose without branching, so that the compiler can use vector instructions.
             insertion = 0 if own_coarse == FREE else edit
@@ -149,15 +179,15 @@ def _trace(
 ) -> int:
     """Walk from the first cell along steps that give each cell's value. The sums repeat `_fill`'s bit for bit."""
     first_state, first_arc, target, arc_cost, final_cost = graph
-    coarse, fine, first_wanted, want_coarse, want_fine = matching
+    coarse, fine, lows, highs, want_coarse, want_fine = matching
     edit, near = prices
-    penalties, costs = table
-    base, low, high = first_state[index], first_wanted[index], first_wanted[index + 1]
+    all_penalties, costs = table
+    base, low, high = first_state[index], lows[index], highs[index]
     width = high - low + 1
     state, j = base, low
     while j <= high:
         here = (state - base) * width + j - low
-        if j == high and penalties[here] == 0 and costs[here] == final_cost[state]:
+        if j == high and all_penalties[here] == 0 and costs[here] == final_cost[state]:
             break
         taken, advance = -1, 1  # A deletion, unless an arc fits.
         for arc in range(first_arc[state], first_arc[state + 1]):
@@ -167,7 +197,9 @@ def _trace(
                 else:
                     price = edit if coarse[arc] != want_coarse[j] else near if fine[arc] != want_fine[j] else 0
                 there = (target[arc] - base) * width + j - low + step
-                fits = penalties[there] + price == penalties[here] and costs[there] + arc_cost[arc] == costs[here]
+                fits = (
+                    all_penalties[there] + price == all_penalties[here] and costs[there] + arc_cost[arc] == costs[here]
+                )
                 if fits and taken < 0:
                     taken, advance = arc, step
         j += advance

@@ -1,0 +1,56 @@
+"""Beam pruning."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fst.batch import Batch, Scale, Weights
+from fst.draft import Draft
+from fst.errors import InputError
+from fst.jit import Flags, Floats, Ints, kernel
+from fst.lattice import Lattice, batch_of
+from fst.search.best import detours
+
+_ROUNDING = 1e-9
+
+
+def prune(lattice: Lattice, beam: float, lmwt: float = 10.0, wip: float = 0.0) -> Lattice:
+    """Keep the arcs and final states that lie on some path within `beam` of the best. Costs stay as they are."""
+    batch = batch_of(lattice)
+    return Lattice(within(batch, margins(batch, Scale(lmwt, wip)), beam), lattice.symbols)
+
+
+def check_beam(beam: float | None) -> None:
+    if beam is not None and not 0 <= beam < np.inf:
+        raise InputError(cause=f"the beam is {beam}", remedy="give --beam a number from 0 up, such as 6")
+
+
+def margins(batch: Batch, scale: Scale) -> tuple[Floats, Floats]:
+    """How far above the best path lies the cheapest path through each arc, and the cheapest that ends in each state."""
+    by_arc, by_stop, _ = detours(batch, scale)
+    reached = np.full(len(by_stop), np.inf)
+    reached[batch.starts] = 0
+    _reach(batch.first_arc, batch.target, by_arc, reached)
+    return reached[batch.source] + by_arc, reached + by_stop
+
+
+def within(batch: Batch, margin: tuple[Floats, Floats], beam: float) -> Batch:
+    check_beam(beam)
+    return restricted(batch, margin[0] <= beam + _ROUNDING, margin[1] <= beam + _ROUNDING)
+
+
+def restricted(batch: Batch, arcs: Flags, finals: Flags) -> Batch:
+    """The batch with only some of its arcs and final states."""
+    kept, ends = np.flatnonzero(arcs), np.flatnonzero(finals)
+    weights = Weights.not_final(len(finals))
+    weights.put(ends, batch.finals[ends])
+    start = np.where(np.diff(batch.first_state) > 0, batch.first_state[:-1], -1).astype(np.int32)
+    parts = batch.source[kept], batch.target[kept], batch.label[kept], batch.arcs[kept]
+    return Draft(batch.origin, batch.keys, batch.first_state, start, *parts, weights).build()
+
+
+@kernel
+def _reach(first_arc: Ints, target: Ints, arc_cost: Floats, reached: Floats) -> None:
+    for state in range(len(reached)):
+        for arc in range(first_arc[state], first_arc[state + 1]):
+            reached[target[arc]] = min(reached[target[arc]], reached[state] + arc_cost[arc])

@@ -1,0 +1,45 @@
+"""How long and how full lattices are."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fst.batch import Batch
+from fst.jit import Ints, kernel, offsets, rows
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Shapes:
+    """An entry for each lattice."""
+
+    states: Ints
+    arcs: Ints
+    frames: Ints
+    """The utterance's length."""
+    arc_frames: Ints
+    """Summed over all arcs and final weights. Divided by `frames`, it is Kaldi's lattice depth."""
+
+
+def shapes(batch: Batch) -> Shapes:
+    final = np.isfinite(batch.finals.graph)
+    frames = np.zeros(len(batch), np.int64)
+    np.maximum.at(frames, rows(batch.first_state)[final], (state_frames(batch) + batch.finals.frames)[final])
+    at_ends = np.diff(offsets(batch.finals.frames * final)[batch.first_state])
+    first_arc = batch.first_arc[batch.first_state]
+    return Shapes(np.diff(batch.first_state), np.diff(first_arc), frames, batch.sum_arcs(batch.arcs.frames) + at_ends)
+
+
+def state_frames(batch: Batch) -> Ints:
+    """The frames that have passed at each state: the most, if paths disagree."""
+    passed = np.zeros(len(batch.first_arc) - 1, np.int64)
+    _longest(batch.first_arc, batch.target, batch.arcs.frames, passed)
+    return passed
+
+
+@kernel
+def _longest(first_arc: Ints, target: Ints, length: Ints, passed: Ints) -> None:
+    for state in range(len(passed)):
+        for arc in range(first_arc[state], first_arc[state + 1]):
+            passed[target[arc]] = max(passed[target[arc]], passed[state] + length[arc])
