@@ -25,14 +25,14 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from fst.search.mbr import Consensus, mbr_decode
-    from fst.search.nbest import nbest_paths
-    from fst.search.posteriors import arc_posteriors
-    from fst.search.pruning import prune
     from fst.formats.reader import read_lattices
     from fst.lattice import Lattice, Path
     from fst.search.best import best_path
+    from fst.search.mbr import Consensus, mbr_decode
+    from fst.search.nbest import nbest_paths
     from fst.search.oracle import oracle_path
+    from fst.search.posteriors import arc_posteriors
+    from fst.search.pruning import prune
     from fst.symbols import SymbolTable
 else:
     __getattr__, __dir__ = exports(

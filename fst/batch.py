@@ -16,6 +16,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -104,6 +105,10 @@ class Batch:
         for weights, label, grid in zip((self.arcs, self.finals), (self.label, no_labels), grids, strict=True):
             _combine(weights.graph, weights.acoustic, label, lmwt, wip, scales[0].single, grid)
         return grids
+
+    def copy(self) -> Batch:
+        """A batch that shares no array with this one, and so keeps none alive."""
+        return deepcopy(self)
 
     def only(self, index: int) -> Batch:
         """One lattice as a batch of its own."""

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from fst.batch import Batch, Scale
 from fst.errors import require
-from fst.jit import rows
 from fst.symbols import SymbolTable
 
 if TYPE_CHECKING:

@@ -213,6 +213,19 @@ def write_whole(path: StrPath) -> Iterator[IO[bytes]]:
         raise _cannot_write(path, error.strerror) from None
 
 
+@contextmanager
+def write_packed(path: StrPath) -> Iterator[IO[bytes]]:
+    """As `write_whole`, with gzip for a name that ends in .gz. Standard output, `-`, gets all of it or nothing."""
+    with ExitStack() as stack:
+        file = stack.enter_context(tempfile.TemporaryFile() if path == "-" else write_whole(path))  # noqa: SIM115
+        if os.fspath(path).endswith(".gz"):
+            file = stack.enter_context(importlib.import_module("isal.igzip").IGzipFile("", "wb", fileobj=file, mtime=0))
+        yield file
+        if path == "-":
+            file.seek(0)
+            shutil.copyfileobj(file, sys.stdout.buffer)
+
+
 def _gather(blocks: Iterator[bytes], size: int) -> bytes:
     data = b""
     while len(data) < size and (block := next(blocks, None)) is not None:

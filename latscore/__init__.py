@@ -16,28 +16,46 @@ __all__ = [
     "CompareResult",
     "Corpus",
     "ErrorCounts",
+    "InfoResult",
     "InputError",
     "InputWarning",
     "MatchCounts",
+    "OracleResult",
     "ScoreResult",
     "Scores",
+    "SweepResult",
     "Token",
     "Utterance",
     "annotate",
     "compare",
+    "compute_wer",
+    "lattice_draw",
+    "lattice_info",
+    "lattice_prune",
+    "oracle",
     "paths",
     "read_corpus",
     "render",
     "score",
+    "score_kaldi",
+    "sweep",
     "train",
 ]
 
 if TYPE_CHECKING:
     from latscore.analysis.comparison import CompareResult
+    from latscore.analysis.lattice_info import InfoResult
+    from latscore.analysis.oracle import OracleResult
     from latscore.analysis.result import ScoreResult
+    from latscore.analysis.sweep import SweepResult
     from latscore.annotate.commands import annotate, train
     from latscore.api.compare import compare
+    from latscore.api.lattice import lattice_draw, lattice_info, lattice_prune
+    from latscore.api.oracle import oracle
     from latscore.api.score import score
+    from latscore.api.sweep import sweep
+    from latscore.compat.compute_wer import compute_wer
+    from latscore.compat.score_kaldi import score_kaldi
     from latscore.corpus.files import read_corpus
     from latscore.corpus.model import Corpus, Token, Utterance
     from latscore.decode.paths import paths
@@ -56,17 +74,27 @@ else:
             "CompareResult": "latscore.analysis.comparison",
             "Corpus": "latscore.corpus.model",
             "ErrorCounts": "latscore.metrics.counts",
+            "InfoResult": "latscore.analysis.lattice_info",
             "MatchCounts": "latscore.metrics.counts",
+            "OracleResult": "latscore.analysis.oracle",
             "ScoreResult": "latscore.analysis.result",
             "Scores": "latscore.metrics.scores",
+            "SweepResult": "latscore.analysis.sweep",
             "Token": "latscore.corpus.model",
             "Utterance": "latscore.corpus.model",
             "annotate": "latscore.annotate.commands",
             "compare": "latscore.api.compare",
+            "compute_wer": "latscore.compat.compute_wer",
+            "lattice_draw": "latscore.api.lattice",
+            "lattice_info": "latscore.api.lattice",
+            "lattice_prune": "latscore.api.lattice",
+            "oracle": "latscore.api.oracle",
             "paths": "latscore.decode.paths",
             "read_corpus": "latscore.corpus.files",
             "render": "latscore.report.render",
             "score": "latscore.api.score",
+            "score_kaldi": "latscore.compat.score_kaldi",
+            "sweep": "latscore.api.sweep",
             "train": "latscore.annotate.commands",
         },
     )

@@ -3,13 +3,17 @@
 ALIGNMENTS = ("matches", "kaldi", "sclite", "srleval")
 MISSING = ("empty", "skip", "error")
 ORACLE_BY = ("words", "pairs")
-PATHS = ("best", "oracle")
+PATHS = ("best", "oracle", "mbr")
+DISTINCT = ("words", "pairs")
 TAG_COLUMNS = ("xpos", "upos")
 MODEL_KINDS = ("tagger", "parser")
 
 REF_FORMATS = ("text", "conllu")
 HYP_FORMATS = (*REF_FORMATS, "kaldi")
 OUTPUT_FORMATS = ("text", "pos", "conllu")
+PATH_FORMATS = (*OUTPUT_FORMATS, "trn", "ctm", "sausages", "jsonl")
+ARCHIVE_FORMATS = ("kaldi", "kaldi-text")
+DRAWING_FORMATS = ("svg", "dot")
 REPORT_FORMATS = ("text", "json", "csv", "markdown", "latex")
 
 TAGGER_METHODS = ("udpipe", "perceptron", "maxent")
@@ -18,3 +22,12 @@ TIMEOUT = 600.0
 TESTS = ("randomisation", "mapsswe", "mcnemar", "sign", "wilcoxon")
 UNITS = ("speaker", "utterance")
 RESAMPLES = 10_000
+
+MEASURE_KEYS = ("wer", "ser", "pos_wer", "pos_ser", "pos", "uas", "las", "uas_indexed", "las_indexed", "us", "ls")
+LMWT_GRID = "7:17"
+WIP_GRID = "0,0.5,1"
+NBEST_SIZES = "1,2,5,10,20,50,100"
+BEAMS = "1,2,4,6"
+PARSE_NBEST = 20
+DRAWN_ARCS = 30
+WER_MODES = ("strict", "present", "all")

@@ -14,7 +14,9 @@ import pytest
 import fst
 import latscore
 from helpers import EXAMPLES, chain, conllu, table
+from latscore import choices
 from latscore.cli import cli
+from latscore.metrics.scores import MEASURES
 
 LATSCORE = [sys.executable, "-m", "latscore"]
 
@@ -199,15 +201,24 @@ def test_bad_input_gets_an_error_and_no_output(command, write, arguments, phrase
     assert sorted(os.listdir()) == before
 
 
-@pytest.mark.parametrize("name", cli.commands)
+COMMANDS = {name: one for name, one in cli.commands.items() if name not in ("lattice", "compat")}
+COMMANDS |= {f"lattice_{name}": one for name, one in cli.commands["lattice"].commands.items()}
+COMMANDS |= {name.replace("-", "_"): one for name, one in cli.commands["compat"].commands.items()}
+
+
+@pytest.mark.parametrize("name", COMMANDS)
 def test_each_command_has_a_function_with_the_same_parameters(name):
     function = inspect.signature(getattr(latscore, name)).parameters
     printing = {"json", "format", *inspect.signature(latscore.render).parameters} - set(function)
-    flags = {flag.name: flag for flag in cli.commands[name].params if flag.name not in printing}
+    flags = {flag.name: flag for flag in COMMANDS[name].params if flag.expose_value and flag.name not in printing}
     assert set(flags) == set(function)
     for flag in flags.values():
         if isinstance(flag.default, str | int | float) and flag.name != "output":
             assert function[flag.name].default == flag.default
+
+
+def test_the_command_line_knows_every_measure():
+    assert tuple(MEASURES) == choices.MEASURE_KEYS
 
 
 @pytest.mark.parametrize("package", [fst, latscore])

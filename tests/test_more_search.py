@@ -12,9 +12,9 @@ import fst
 from fst.batch import Scale
 from fst.formats.kaldi_writer import binary_records, text_records
 from fst.formats.reader import LatticeStream
-from fst.streams import Source
 from fst.search.best import best_routes, grid_routes
 from fst.search.shape import shapes
+from fst.streams import Source
 from helpers import INF, Graph, distance, graphs
 
 weights = st.tuples(st.sampled_from([1.0, 2.0, 8.0]), st.sampled_from([0.0, 0.5, -1.0]))

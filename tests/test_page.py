@@ -139,3 +139,22 @@ def test_a_large_report_stays_small(tmp_path, visit, model):
     )
     assert (tmp_path / "r.html").stat().st_size < 10e6
     assert visit(tmp_path / "r.html").text_content("#status").endswith("of 6,000")
+
+
+def test_the_pages_of_a_sweep_and_of_an_oracle_study(tmp_path, visit, model):
+    inputs = EXAMPLES / "treebank/eval.conllu", EXAMPLES / "exp/joint/decode_eval"
+    result = latscore.sweep(*inputs, lmwt=[2, 10, 40], wip=0, html=tmp_path / "sweep.html")
+    page = visit(tmp_path / "sweep.html")
+    assert f"{result.best.scores['wer'].percent:.2f}" in page.locator("#grid svg text").all_text_contents()
+    assert page.locator("#points tbody tr").count() == 3
+    latscore.oracle(*inputs, parser=model, html=tmp_path / "oracle.html")
+    page = visit(tmp_path / "oracle.html")
+    assert (page.locator("figure svg").count(), page.locator("svg.lattice").count()) == (4, 3)
+
+
+def test_the_report_draws_the_lattices_where_the_oracle_gains_most(tmp_path, visit):
+    result = latscore.score(EXAMPLES / "data/eval", EXAMPLES / "exp/word/decode_eval", html=tmp_path / "r.html")
+    best, oracle = result.by_utterance("best"), result.by_utterance("oracle")
+    leaders = sorted(best, key=lambda id: (oracle[id]["wer"].errors - best[id]["wer"].errors, id))[:3]
+    titles = visit(tmp_path / "r.html").locator("svg.lattice > title").all_text_contents()
+    assert [title.split(":")[0] for title in titles] == leaders

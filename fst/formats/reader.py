@@ -21,6 +21,7 @@ from fst.symbols import SymbolTable, is_label
 
 R = TypeVar("R")
 _Survey = Mapping[str, tuple[int, str]]
+_OWN_WORDS = "the lattices' own words"
 _OTHER_TABLE = "pass --words with the words.txt of the graph that produced these lattices"
 
 
@@ -42,6 +43,11 @@ class LatticeStream:
     def __init__(self, parts: Sequence[Iterator[Draft | Batch]], symbols: SymbolTable | None) -> None:
         self._parts = parts
         self.symbols = symbols
+
+    @property
+    def spelt_out(self) -> bool:
+        """Whether the table was made from the archives' own words, so that no file has its ids."""
+        return self.symbols is not None and self.symbols.name == _OWN_WORDS
 
     @classmethod
     def of_sources(cls, sources: Sequence[Source], words: StrPath | SymbolTable | None) -> LatticeStream:
@@ -119,7 +125,7 @@ def _own_table(surveys: Sequence[_Survey], found: SymbolTable | None) -> SymbolT
         mostly_ids = 2 * sum(map(is_label, spelt)) > len(spelt)
         if mostly_ids or all(found.find(label) is not None for label in spelt):
             return found
-    return SymbolTable(["<eps>", *spelt], "the lattices' own words")
+    return SymbolTable(["<eps>", *spelt], _OWN_WORDS)
 
 
 def _meaning(source: Source, survey: _Survey, table: SymbolTable | None) -> dict[str, int]:

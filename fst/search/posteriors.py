@@ -23,7 +23,7 @@ def posteriors(batch: Batch, scale: Scale) -> Floats:
 
 
 def arrivals(batch: Batch, scale: Scale) -> tuple[Floats, Floats]:
-    """The probability that a path came by an arc, given that it reached the arc's target; and that it ends in a state."""
+    """The probability that a path came by an arc, given that it reached its target; and that it ends in a state."""
     arc_cost, final_cost = batch.costs(scale)
     forward = np.full(len(final_cost), -np.inf)
     forward[batch.starts] = 0

@@ -21,6 +21,7 @@ _POLICIES = {
     "matches": ((-1, _EDIT, _EDIT), (_DIAGONAL, _INSERTION, _DELETION)),
     "srleval": ((0, 1, 1), (_DIAGONAL, _INSERTION, _DELETION)),
     "kaldi": ((0, 1, 1), (_INSERTION, _DELETION, _DIAGONAL)),
+    "align-text": ((0, 1, 1), (_DIAGONAL, _DELETION, _INSERTION)),
     "sclite": ((0, 4, 3), (_DIAGONAL, _INSERTION, _DELETION)),
 }
 

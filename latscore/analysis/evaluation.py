@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from fst.batch import Scale
 from fst.errors import InputError, check_choice, counted, warn
 from fst.parallel import thread_count
+from fst.search.pruning import check_beam
 from latscore.analysis.checks import notes_on_absent, warn_of_mismatch
 from latscore.analysis.result import ScoreResult
 from latscore.analysis.signature import Setting
@@ -16,10 +17,11 @@ from latscore.annotate.interfaces import Tagger
 from latscore.annotate.plan import Job, carry_out
 from latscore.choices import ALIGNMENTS, MISSING, ORACLE_BY
 from latscore.corpus.conllu import with_column
-from latscore.corpus.model import Corpus, traits
+from latscore.corpus.model import Corpus, Traits, Utterance, traits
 from latscore.corpus.pairing import Pairing, pair, select
 from latscore.decode.inputs import Inputs, Opened, choose_column, traits_of
 from latscore.decode.lattices import Lattices
+from latscore.decode.sketch import Gains
 from latscore.metrics.tally import tally
 
 
@@ -32,12 +34,14 @@ class Rules:
     oracle_by: str
     tags: str | None
     jobs: int | None
+    beam: float | None = None
 
     def __post_init__(self) -> None:
         check_choice("the alignment", self.align, ALIGNMENTS)
         check_choice("missing", self.missing, MISSING)
         check_choice("oracle_by", self.oracle_by, ORACLE_BY)
         thread_count(self.jobs)
+        check_beam(self.beam)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,16 +49,29 @@ class System:
     hyp: Opened
     scale: Scale
     tagger: Tagger | None
+    tuned: str | None = None
+    """The measure that its scale was chosen by on a development set."""
 
 
 class Evaluation:
     """Scores systems against one reference: on the same utterances, with one tag column and one parser."""
 
     def __init__(
-        self, ref: Corpus, systems: Sequence[System], annotator: Annotator, inputs: Inputs, rules: Rules
+        self,
+        ref: Corpus,
+        systems: Sequence[System],
+        annotator: Annotator,
+        inputs: Inputs,
+        rules: Rules,
+        *,
+        only: str | None = None,
     ) -> None:
-        self._systems, self._annotator, self._inputs, self._rules = systems, annotator, inputs, rules
-        self._jobs = [_plan(ref, system, annotator) for system in systems]
+        """Given `only`, no more is tagged or parsed than that measure needs."""
+        self._systems, self._annotator, self._inputs, self.rules = systems, annotator, inputs, rules
+        wanted = traits(ref)
+        if only in ("wer", "ser", "pos_wer", "pos_ser", "pos"):
+            wanted = replace(wanted, parsed=False, tagged=wanted.tagged and only.startswith("pos"))
+        self._jobs = [_plan(wanted, system, annotator) for system in systems]
         annotating = any(job.tag or job.parse for job in self._jobs)
         offers = [traits(ref).offered, *(traits_of(system.hyp).offered for system in systems)]
         self._column = choose_column(rules.tags, offers + (annotator.offers() if annotating else []))
@@ -62,28 +79,58 @@ class Evaluation:
         if annotating:
             annotator.use_column(self._column)
 
-    def run(self) -> list[ScoreResult]:
-        """Each system's best path and, for lattices, its oracle path."""
-        found = [
-            system.hyp.paths(["best", "oracle"], system.scale, self.reference, self._rules.oracle_by, self._rules.jobs)
-            if isinstance(system.hyp, Lattices)
-            else {"best": system.hyp}
-            for system in self._systems
-        ]
-        return self.score(found)
+    @property
+    def parses(self) -> bool:
+        return any(job.parse for job in self._jobs)
 
-    def score(self, found: Sequence[dict[str, Corpus]]) -> list[ScoreResult]:
-        """Annotate and count the paths that were found for each system. A system's paths all have the same ids."""
-        pairings = [pair(self.reference, next(iter(paths.values())), self._rules.missing) for paths in found]
+    def run(self, kinds: Sequence[str] = ("best", "oracle"), *, drawings: bool = False) -> list[ScoreResult]:
+        """Score each system's paths. A transcript has only the best."""
+        by, found, sketches = self.rules.oracle_by, [], []
+        for system in self._systems:
+            gains = Gains(by) if drawings and "oracle" in kinds else None
+            if isinstance(system.hyp, Lattices):
+                beam, jobs = self.rules.beam, self.rules.jobs
+                found.append(
+                    system.hyp.paths(kinds, system.scale, self.reference, by, beam=beam, gains=gains, jobs=jobs)
+                )
+            else:
+                found.append({"best": system.hyp})
+            sketches.append(gains.sketches() if gains else ())
+        pairings = self.pair([paths["best"] for paths in found])
+        scored = pairings[0].scored
+        chosen = [{kind: select(corpus, scored) for kind, corpus in paths.items()} for paths in found]
+        results = self.count(select(self.reference, scored), chosen, pairings)
+        return [replace(result, _sketches=own) for result, own in zip(results, sketches, strict=True)]
+
+    def pair(self, hyps: Sequence[Corpus]) -> list[Pairing]:
+        """Reconcile each system's ids with the reference's. All pairings score the same utterances."""
+        pairings = [pair(self.reference, hyp, self.rules.missing) for hyp in hyps]
         scored = _in_all(pairings)
-        ref = select(self.reference, scored)
+        return [replace(pairing, scored=scored) for pairing in pairings]
+
+    def count(self, ref: Corpus, found: Sequence[dict[str, Corpus]], pairings: Sequence[Pairing]) -> list[ScoreResult]:
+        """Annotate and count each system's paths. All corpora have the same ids in the same order."""
         for job, paths in zip(self._jobs, found, strict=True):
-            job.corpora = [with_column(select(corpus, scored), self._column) for corpus in paths.values()]
+            job.corpora = [with_column(corpus, self._column) for corpus in paths.values()]
         carry_out(self._jobs, self._annotator)
         return [
-            self._result(ref, system, job, list(paths), replace(pairing, scored=scored))
+            self._result(ref, system, job, list(paths), pairing)
             for system, job, paths, pairing in zip(self._systems, self._jobs, found, pairings, strict=True)
         ]
+
+    def of_reference(self, ids: Sequence[str]) -> dict[str, ScoreResult]:
+        """Parse the reference's own words: with "reference_tags", and with "predicted_tags" if there is a tagger."""
+        ref, tagger = select(self.reference, ids), self._systems[0].tagger
+        systems = {}
+        for rung, tagged in (("reference_tags", True), ("predicted_tags", False)):
+            if traits(ref).tagged if tagged else tagger is not None or self._annotator.can_tag:
+                words = (Utterance(one.id, one.words, one.tags if tagged else None) for one in ref.values())
+                systems[rung] = System(
+                    Corpus(words, Traits(traits(ref).name, tagged)), Scale(), None if tagged else tagger
+                )
+        rules = replace(self.rules, tags=self._column)
+        results = Evaluation(ref, list(systems.values()), self._annotator, self._inputs, rules).run() if systems else []
+        return dict(zip(systems, results, strict=True))
 
     def _result(self, ref: Corpus, system: System, job: Job, names: list[str], pairing: Pairing) -> ScoreResult:
         first, from_lattices = job.corpora[0], isinstance(system.hyp, Lattices)
@@ -92,13 +139,15 @@ class Evaluation:
         if not compare_tags:
             warn(f"tags are not scored: {traits(ref).name} and {traits(first).name} have them in different columns")
         found = dict(zip(names, job.corpora, strict=True))
-        tallies = {path: tally(ref, hyp, self._rules.align, compare_tags=compare_tags) for path, hyp in found.items()}
+        tallies = {path: tally(ref, hyp, self.rules.align, compare_tags=compare_tags) for path, hyp in found.items()}
         totals = {path: counts.table.total() for path, counts in tallies.items()}
         warn_of_mismatch(ref, first, totals[names[0]], from_lattices=from_lattices)
 
-        settings: dict[str, Setting] = {"align": self._rules.align, "missing": self._rules.missing}
+        settings: dict[str, Setting] = {"align": self.rules.align, "missing": self.rules.missing}
         if from_lattices:
-            settings |= {"lmwt": system.scale.lmwt, "wip": system.scale.wip, "oracle-by": self._rules.oracle_by}
+            settings |= {"lmwt": system.scale.lmwt, "wip": system.scale.wip, "oracle-by": self.rules.oracle_by}
+            settings |= {"tuned-for": system.tuned} if system.tuned else {}
+            settings |= {} if self.rules.beam is None else {"beam": float(self.rules.beam)}
         settings["separator"] = self._inputs.separator
         if self._column and (job.parse or "pos" in totals[names[0]]):
             settings["tags"] = self._column
@@ -117,14 +166,14 @@ class Evaluation:
         )
 
 
-def _plan(ref: Corpus, system: System, annotator: Annotator) -> Job:
+def _plan(wanted: Traits, system: System, annotator: Annotator) -> Job:
     """Whether to tag and whether to parse: only what the hypothesis lacks and the reference can judge."""
-    wanted, given = traits(ref), traits_of(system.hyp)
+    given = traits_of(system.hyp)
     parse = wanted.parsed and not given.parsed and annotator.can_parse
     tag = (wanted.tagged or parse) and not given.tagged and (system.tagger is not None or annotator.can_tag)
     if parse and not (given.tagged or tag):
         raise InputError(given.name, None, "the parser needs tags, and there are none", "pass --tagger or --treebank")
-    if given.tagged and system.tagger is not None:
+    if given.tagged and system.tagger is not None and wanted.tagged:
         warn(f"{given.name} keeps its own tags, so the tagger is not used")
     if given.parsed and annotator.can_parse and not tag:
         warn(f"{given.name} is already parsed, and is scored as it is")

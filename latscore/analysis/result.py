@@ -15,6 +15,7 @@ from latscore.analysis.resampling import Interval, Resampler, interval_of, rates
 from latscore.analysis.signature import Setting, signature
 from latscore.corpus.model import Corpus
 from latscore.corpus.speakers import no_speakers, speakers_of
+from latscore.decode.sketch import Sketch
 from latscore.metrics.scores import Scores
 from latscore.metrics.tally import Tally
 
@@ -41,6 +42,7 @@ class ScoreResult:
     """By path and measure, if they were asked for."""
     _tallies: Mapping[str, Tally] = field(repr=False)
     _settings: Mapping[str, Setting] = field(repr=False)
+    _sketches: tuple[Sketch, ...] = field(default=(), repr=False)
     _resampler: Resampler | None = field(default=None, repr=False)
 
     @property
@@ -68,11 +70,8 @@ class ScoreResult:
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
-        document = {
-            "schema": SCHEMA,
-            "signature": self.signature,
-            "utterances": {"scored": len(self.scored), "missing": len(self.missing), "extra": len(self.extra)},
-            "paths": {path: scores.to_dict() for path, scores in self.paths.items()},
+        document = heading(self.signature, self) | {
+            "paths": {path: scores.to_dict() for path, scores in self.paths.items()}
         }
         if self._resampler:
             document["resampling"] = self._resampler.to_dict()
@@ -80,6 +79,12 @@ class ScoreResult:
                 path: {key: one and one.to_dict() for key, one in each.items()} for path, each in self.intervals.items()
             }
         return document
+
+
+def heading(signature: str, system: ScoreResult) -> dict[str, Any]:
+    """The keys that a document on one system opens with."""
+    utterances = {"scored": len(system.scored), "missing": len(system.missing), "extra": len(system.extra)}
+    return {"schema": SCHEMA, "signature": signature, "utterances": utterances}
 
 
 _Key = tuple[str, str, str]

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 from latscore.version import VERSION
 
-Setting = str | float | frozenset[str]
+Setting = str | float | frozenset[str] | tuple[float, ...]
 
 
 def signature(settings: Mapping[str, Setting]) -> str:
@@ -17,8 +17,8 @@ def signature(settings: Mapping[str, Setting]) -> str:
 
 
 def _spelt(value: Setting) -> str:
-    if isinstance(value, frozenset):
-        return ",".join(map(_spelt, sorted(value)))
+    if isinstance(value, frozenset | tuple):
+        return ",".join(map(_spelt, value if isinstance(value, tuple) else sorted(value)))
     if isinstance(value, str):
         return value if re.fullmatch(r'[^\s",=]+', value) and value.isprintable() else json.dumps(value)
     return str(value) if isinstance(value, int) else repr(value + 0.0).removesuffix(".0")

@@ -106,8 +106,7 @@ def annotate(
     column = choose_column(tags, annotator.offers() + ([] if tag else [known.offered]))
     annotator.use_column(column)
     if isinstance(opened, Lattices):
-        opened.need_words()
-        opened = opened.paths(["best"], scale, None, "words", jobs)["best"]
+        opened = opened.paths(["best"], scale, jobs=jobs)["best"]
     job = Job(tag, parse, named, [opened if tag else with_column(opened, column)])
     carry_out([job], annotator)
     files.write_corpus(job.corpora[0], output, format, separator)

@@ -11,14 +11,15 @@ from fst.symbols import SymbolTable
 from latscore.analysis.comparison import CompareResult, compare_results
 from latscore.analysis.evaluation import Evaluation, Rules
 from latscore.analysis.resampling import Resampler, check_resampling
+from latscore.analysis.sweep import Values
 from latscore.annotate.annotator import Annotator
-from latscore.api.systems import system_of
-from latscore.choices import RESAMPLES, TESTS, TIMEOUT
-from latscore.corpus.files import Transcripts, write_text
+from latscore.api.systems import system_of, write_page
+from latscore.api.tuning import Tuner
+from latscore.choices import LMWT_GRID, RESAMPLES, TESTS, TIMEOUT, WIP_GRID
+from latscore.corpus.files import Transcripts
 from latscore.corpus.speakers import SpeakerMap, with_speakers
 from latscore.decode.inputs import Hypotheses, Inputs, Words, traits_of
 from latscore.decode.lattices import Lattices
-from latscore.report.render import render
 
 T = TypeVar("T")
 PerSystem: TypeAlias = T | Mapping[str, T] | None
@@ -34,6 +35,11 @@ def compare(
     wip: PerSystem[float] = None,
     tagger: PerSystem[StrPath] = None,
     hyp_format: PerSystem[str] = None,
+    dev: Mapping[str, Hypotheses] | None = None,
+    dev_ref: Transcripts | None = None,
+    optimise: str = "wer",
+    lmwt_grid: Values = LMWT_GRID,
+    wip_grid: Values = WIP_GRID,
     oracle_by: str = "words",
     align: str = "matches",
     missing: str = "empty",
@@ -63,11 +69,14 @@ def compare(
     rules, tests = Rules(align, missing, oracle_by, tags, jobs), _tests(test)
     check_resampling(unit, resamples, seed)
     check_writable(html)
-    options = {"words": words, "lmwt": lmwt, "wip": wip, "tagger": tagger, "hyp-format": hyp_format}
+    options = {"words": words, "lmwt": lmwt, "wip": wip, "tagger": tagger, "hyp-format": hyp_format, "dev": dev}
     each = {flag: _by_name(flag, value, systems) for flag, value in options.items()}
     inputs = Inputs(separator, ignore, allow_commands)
     reference = with_speakers(inputs.reference(ref, ref_format), utt2spk)
     annotator = Annotator(treebank, parser, separator, timeout, jobs)
+    if "" in each["dev"]:
+        raise InputError(cause="each system has development lattices of its own", remedy="write --dev NAME=HYP")
+    tuner = Tuner(dev_ref, bool(dev), optimise, (lmwt_grid, wip_grid), reference, inputs, rules)
     opened = []
     used: set[str] = set()
     for name, hyp in systems.items():
@@ -79,18 +88,24 @@ def compare(
         fits["tagger"] = not traits_of(hypothesis).tagged
         own = {flag: each[flag].get(name, each[flag].get("") if fit else None) for flag, fit in fits.items()}
         used |= {flag for flag, fit in fits.items() if fit and name not in each[flag]}
-        opened.append(system_of(hypothesis, annotator=annotator, **own))
+        system = system_of(hypothesis, annotator=annotator, **own)
+        opened.append(tuner.tuned(system, each["dev"].get(name), own["words"], (own["lmwt"], own["wip"]), annotator))
     for flag in ("words", "lmwt", "wip", "tagger"):
         if "" in each[flag] and flag not in used:
             warn(f"--{flag} without a system's name applies to none of these systems")
+    if dev and (
+        untuned := [
+            name for name, one in zip(systems, opened, strict=True) if isinstance(one.hyp, Lattices) and not one.tuned
+        ]
+    ):
+        warn(f"only some systems are tuned, which is unfair to {some(untuned)}")
     inputs.warn_of_unseen()
     if unit == "speaker":  # Fail before the long work.
         Resampler.of(reference, unit, resamples, seed)
-    results = Evaluation(reference, opened, annotator, inputs, rules).run()
+    results = Evaluation(reference, opened, annotator, inputs, rules).run(drawings=html is not None)
     resampler = Resampler.of(results[0].reference, unit, resamples, seed)
     result = compare_results(dict(zip(systems, results, strict=True)), resampler, tests)
-    if html is not None:
-        write_text(render(result, "html"), html)
+    write_page(result, html)
     return result
 
 

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from fst.errors import InputError, check_choice
 from fst.streams import StrPath, check_writable
 from latscore.analysis.evaluation import Evaluation, Rules
 from latscore.analysis.resampling import Resampler, check_resampling
 from latscore.analysis.result import ScoreResult, bootstrapped
+from latscore.analysis.sweep import Values
 from latscore.annotate.annotator import Annotator
-from latscore.api.systems import system_of
-from latscore.choices import RESAMPLES, TIMEOUT
-from latscore.corpus.files import Transcripts, write_text
+from latscore.api.systems import system_of, write_page
+from latscore.api.tuning import Tuner
+from latscore.choices import LMWT_GRID, PATHS, RESAMPLES, TIMEOUT, WIP_GRID
+from latscore.corpus.files import Transcripts
+from latscore.corpus.model import Corpus, traits
 from latscore.corpus.speakers import SpeakerMap, with_speakers
 from latscore.decode.inputs import Hypotheses, Inputs, Words
-from latscore.report.render import render
 
 
 def score(
@@ -24,6 +27,13 @@ def score(
     words: Words = None,
     lmwt: float | None = None,
     wip: float | None = None,
+    path: Iterable[str] = (),
+    beam: float | None = None,
+    dev: Hypotheses | None = None,
+    dev_ref: Transcripts | None = None,
+    optimise: str = "wer",
+    lmwt_grid: Values = LMWT_GRID,
+    wip_grid: Values = WIP_GRID,
     oracle_by: str = "words",
     align: str = "matches",
     missing: str = "empty",
@@ -51,7 +61,11 @@ def score(
     `fst.Lattice`s. The other parameters are the command's flags. Bad input raises InputError, and doubtful input
     warns with InputWarning.
     """
-    rules = Rules(align, missing, oracle_by, tags, jobs)
+    rules = Rules(align, missing, oracle_by, tags, jobs, beam)
+    asked = [path] if isinstance(path, str) else list(path)
+    for kind in asked:
+        check_choice("the path", kind, PATHS)
+    kinds = [kind for kind in ("best", "mbr", "oracle") if kind == "best" or kind in (asked or ["oracle"])]
     check_resampling(unit, resamples, seed)
     check_writable(html)
     inputs = Inputs(separator, ignore, allow_commands)
@@ -60,9 +74,12 @@ def score(
     inputs.warn_of_unseen()
     annotator = Annotator(treebank, parser, separator, timeout, jobs)
     system = system_of(opened, words, lmwt, wip, tagger, annotator)
-    (result,) = Evaluation(reference, [system], annotator, inputs, rules).run()
+    if isinstance(opened, Corpus) and (set(asked) - {"best"} or beam is not None):
+        raise InputError(traits(opened).name, None, "a transcript has only one path", "leave out --path and --beam")
+    tuner = Tuner(dev_ref, dev is not None, optimise, (lmwt_grid, wip_grid), reference, inputs, rules)
+    system = tuner.tuned(system, dev, words, (lmwt, wip), annotator)
+    (result,) = Evaluation(reference, [system], annotator, inputs, rules).run(kinds, drawings=html is not None)
     if intervals or html is not None:
         result = bootstrapped({"": result}, Resampler.of(result.reference, unit, resamples, seed))[0][""]
-    if html is not None:
-        write_text(render(result, "html"), html)
+    write_page(result, html)
     return result

@@ -1,4 +1,4 @@
-"""Opening a system for scoring."""
+"""Steps that the commands share."""
 
 from __future__ import annotations
 
@@ -6,8 +6,10 @@ from fst.errors import warn
 from fst.streams import StrPath
 from latscore.analysis.evaluation import System
 from latscore.annotate.annotator import Annotator
+from latscore.corpus.files import write_text
 from latscore.corpus.model import Corpus, traits
 from latscore.decode.inputs import Opened, Words, scale_of
+from latscore.report.render import Reportable, render
 
 
 def system_of(
@@ -16,3 +18,8 @@ def system_of(
     if isinstance(opened, Corpus) and (lmwt is not None or wip is not None or words is not None):
         warn(f"--lmwt, --wip and --words apply to lattices, and {traits(opened).name} is a transcript")
     return System(opened, scale_of(lmwt, wip), annotator.named_tagger(tagger))
+
+
+def write_page(result: Reportable, html: StrPath | None) -> None:
+    if html is not None:
+        write_text(render(result, "html"), html)

@@ -11,15 +11,20 @@ import click
 
 from latscore.cli.annotate import annotate
 from latscore.cli.compare import compare
+from latscore.cli.compat import compat
 from latscore.cli.console import run
+from latscore.cli.lattice import lattice
+from latscore.cli.oracle import oracle
 from latscore.cli.paths import paths
 from latscore.cli.score import score
+from latscore.cli.sweep import sweep
 from latscore.cli.train import train
 from latscore.version import VERSION
 
 
 @click.group(
-    commands=[score, compare, paths, train, annotate], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[score, compare, paths, sweep, oracle, lattice, train, annotate, compat],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(VERSION, prog_name="latscore", message="%(prog)s %(version)s")
 def cli() -> None:

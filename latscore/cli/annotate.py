@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 import latscore
+from latscore import choices
 from latscore.cli import options
 
 
@@ -14,7 +15,8 @@ from latscore.cli import options
 @click.argument("hyp")
 @options.models
 @click.option("--retag", is_flag=True, help="Parse with the tagger's tags even if HYP has its own.")
-@options.output("conllu")
+@options.choice("--format", choices.OUTPUT_FORMATS, "Kaldi text, word|TAG text or CoNLL-U.", "conllu")
+@options.output_file
 @options.hypothesis
 def annotate(**arguments: Any) -> None:
     """Tag and parse HYP: a transcript, a treebank, or the best paths of lattices.

@@ -16,6 +16,7 @@ _PER_SYSTEM: dict[str, tuple[click.ParamType[Any], str, str]] = {
     "words": (click.STRING, "FILE", "Symbol table."),
     "lmwt": (click.FLOAT, "W", "LM weight.  [default: 10]"),
     "wip": (click.FLOAT, "P", "Word insertion penalty.  [default: 0]"),
+    "dev": (click.STRING, "HYP", "Development lattices to take a system's weights from."),
     "tagger": (click.STRING, "MODEL", "A model, spacy:NAME or cmd:COMMAND, for systems without tags."),
     "hyp_format": (click.Choice(choices.HYP_FORMATS), "FORMAT", "Overrule the format: text, conllu or kaldi."),
 }
@@ -42,6 +43,7 @@ def _flag(name: str) -> str:
     type=click.Choice([*choices.TESTS, "all"]),
     help="A test besides the bootstrap. Repeatable.",
 )
+@options.tuning
 @options.resampling
 @printing.details
 @options.scoring

@@ -26,15 +26,24 @@ def choice(flag: str, values: Sequence[str], help: str, default: str | None = No
 
 
 jobs = click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Cores to use.  [default: all]")
+separator = click.option(
+    "--separator", default="|", show_default=True, help="What joins a word and its tag; '' for no tags."
+)
 tags = together(
-    click.option("--separator", default="|", show_default=True, help="What joins a word and its tag; '' for no tags."),
+    separator,
     choice("--tags", choices.TAG_COLUMNS, "The treebank column to use.  [default: xpos, if all inputs have it]"),
 )
-reading = together(
-    click.option("--ignore", multiple=True, metavar="WORD", help="Leave a word out everywhere. Repeatable."),
-    tags,
-    click.option("--allow-commands", is_flag=True, help="Run the shell commands inside a .scp file."),
-    jobs,
+ignore = click.option("--ignore", multiple=True, metavar="WORD", help="Leave a word out everywhere. Repeatable.")
+allow_commands = click.option("--allow-commands", is_flag=True, help="Run the shell commands inside a .scp file.")
+reading = together(ignore, tags, allow_commands, jobs)
+beam = click.option("--beam", type=float, help="First prune to the paths within this of the best.")
+distinct = choice("--distinct", choices.DISTINCT, "What must differ between the entries of an n-best list.", "words")
+optimise = choice("--optimise", choices.MEASURE_KEYS, "The measure to choose weights by.", "wer")
+tuning = together(
+    click.option("--dev-ref", metavar="REF", help="The development set's reference."),
+    optimise,
+    click.option("--lmwt-grid", default=choices.LMWT_GRID, show_default=True, metavar="LIST", help="Weights to try."),
+    click.option("--wip-grid", default=choices.WIP_GRID, show_default=True, metavar="LIST", help="Penalties to try."),
 )
 words = click.option("--words", metavar="FILE", help="Symbol table.  [default: words.txt beside HYP or in ../graph*/]")
 weights = together(
@@ -43,10 +52,9 @@ weights = together(
 )
 hyp_format = choice("--hyp-format", choices.HYP_FORMATS, "Overrule the format found by content; kaldi means lattices.")
 hypothesis = together(words, weights, hyp_format, reading)
-reference = together(
-    choice("--oracle-by", choices.ORACLE_BY, "Fewest errors in words, or in word|TAG pairs.", "words"),
-    choice("--ref-format", choices.REF_FORMATS, "Overrule the format found by content."),
-)
+oracle_by = choice("--oracle-by", choices.ORACLE_BY, "Fewest errors in words, or in word|TAG pairs.", "words")
+ref_format = choice("--ref-format", choices.REF_FORMATS, "Overrule the format found by content.")
+reference = together(oracle_by, ref_format)
 parser = together(
     click.option("--treebank", metavar="FILE", help="Train a parser (and a tagger, if needed) on it, once."),
     click.option(
@@ -67,10 +75,6 @@ resampling = together(
     click.option("--resamples", default=choices.RESAMPLES, show_default=True, metavar="N", help="Resamples to draw."),
     click.option("--seed", default=0, show_default=True, metavar="N", help="The random generator's starting value."),
 )
-
-
-def output(default_format: str) -> Decorator:
-    return together(
-        choice("--format", choices.OUTPUT_FORMATS, "Kaldi text, word|TAG text or CoNLL-U.", default_format),
-        click.option("-o", "--output", default="-", metavar="FILE", help="Write here.  [default: standard output]"),
-    )
+output_file = click.option(
+    "-o", "--output", default="-", metavar="FILE", help="Write here.  [default: standard output]"
+)

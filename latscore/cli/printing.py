@@ -15,10 +15,12 @@ from latscore.cli.console import say
 
 DETAILS = ("per_speaker", "per_utterance", "confusions", "alignments", "only_wrong")
 
-formats = options.together(
+printed_formats = options.together(
     options.choice("--format", choices.REPORT_FORMATS, "How to print the result.  [default: text]"),
     click.option("--json", is_flag=True, help="Short for --format json, which has all counts."),
-    click.option("--html", metavar="FILE", help="Also write a report that works offline."),
+)
+formats = options.together(
+    printed_formats, click.option("--html", metavar="FILE", help="Also write a report that works offline.")
 )
 details = options.together(
     click.option("--per-speaker", is_flag=True, help="Add each speaker's scores."),
@@ -51,5 +53,5 @@ def run_and_print(function: Callable[..., Any], arguments: dict[str, Any]) -> No
     sys.stdout.flush()
     for note in result.notes if format != "json" else ():
         say("note", note)
-    if arguments["html"] not in (None, "-"):
+    if arguments.get("html") not in (None, "-"):
         say("note", f"wrote {arguments['html']}")

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 import latscore
+from latscore import choices
 from latscore.cli import options, printing
 
 
@@ -14,6 +15,15 @@ from latscore.cli import options, printing
 @click.argument("ref")
 @click.argument("hyp")
 @options.models
+@click.option(
+    "--path",
+    multiple=True,
+    type=click.Choice(choices.PATHS),
+    help="A row besides the best path's. Repeatable.  [default: oracle]",
+)
+@options.beam
+@click.option("--dev", metavar="HYP", help="Take --lmwt and --wip from these development lattices.")
+@options.tuning
 @printing.formats
 @click.option("--intervals", is_flag=True, help="Add 95% bootstrap intervals.")
 @printing.details

@@ -105,8 +105,12 @@ def conllu_lines(corpus: Corpus) -> Iterator[str]:
             yield f"# speaker = {utterance.speaker}"
         if utterance.words:
             yield f"# text = {utterance.text}"
+        if utterance.costs:
+            yield from (f"# {name}_cost = {cost:.6f}" for name, cost in utterance.costs._asdict().items())
         for number, (token, rest) in enumerate(zip(utterance.tokens, columns_of(utterance), strict=True), 1):
             rest = rest._replace(**{column: token.tag}) if token.tag else rest
+            if utterance.confidences and rest.misc == "_":
+                rest = rest._replace(misc=f"Confidence={utterance.confidences[number - 1]:.4f}")
             head = "_" if token.head is None else str(token.head)
             yield "\t".join([str(number), token.word, *rest[:4], head, token.relation or "_", "_", rest.misc])
         yield ""

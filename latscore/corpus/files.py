@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,8 +13,8 @@ from fst.formats.detect import hold_lattices
 from fst.formats.locate import Place, locate
 from fst.lattice import Lattice
 from fst.streams import Source, StrPath, split_fields, write_whole
-from latscore.choices import OUTPUT_FORMATS, REF_FORMATS
-from latscore.corpus import conllu, text
+from latscore.choices import REF_FORMATS
+from latscore.corpus import conllu, exports, text
 from latscore.corpus.model import Corpus, Utterance, duplicate_id, traits
 from latscore.corpus.symbols import check_separator, nfc
 from latscore.corpus.trees import check_tree
@@ -92,12 +92,17 @@ def from_memory(data: Any, role: str, separator: str) -> Corpus:
 
 def write_corpus(corpus: Corpus, output: StrPath | None, format: str, separator: str) -> None:
     """Write to a file, to standard output for `-`, or nowhere for None. Nothing is written if anything fails."""
-    check_choice("the format", format, OUTPUT_FORMATS)
+    writers: dict[str, Callable[[Corpus], Iterator[str]]] = {
+        "text": lambda corpus: text.text_lines(corpus, None),
+        "pos": lambda corpus: text.text_lines(corpus, separator),
+        "conllu": conllu.conllu_lines,
+        "trn": exports.trn_lines,
+        "ctm": exports.ctm_lines,
+        "sausages": exports.sausage_lines,
+        "jsonl": exports.json_lines,
+    }
     if output is not None:
-        if format == "conllu":
-            lines = conllu.conllu_lines(corpus)
-        else:
-            lines = text.text_lines(corpus, separator if format == "pos" else None)
+        lines = writers[format](corpus)
         write_text("".join(f"{line}\n" for line in lines), output)
 
 

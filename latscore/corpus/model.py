@@ -21,6 +21,14 @@ class Token(NamedTuple):
     relation: str | None = None
 
 
+class Costs(NamedTuple):
+    """A path's costs. `total` is graph + acoustic / LMWT + the insertion penalties."""
+
+    total: float
+    graph: float
+    acoustic: float
+
+
 class Columns(NamedTuple):
     """A treebank word's other columns, as the file has them."""
 
@@ -44,6 +52,14 @@ class Utterance:
     heads: Sequence[int] | None = None
     relations: Sequence[str] | None = None
     speaker: str | None = None
+    times: Sequence[tuple[float, float]] | None = field(default=None, compare=False, repr=False, kw_only=True)
+    """Each word's start and duration, in seconds."""
+    confidences: Sequence[float] | None = field(default=None, compare=False, repr=False, kw_only=True)
+    costs: Costs | None = field(default=None, compare=False, repr=False, kw_only=True)
+    slots: Sequence[Sequence[tuple[str | None, float]]] | None = field(
+        default=None, compare=False, repr=False, kw_only=True
+    )
+    """The confusion network of a minimum Bayes risk path: each slot's symbols (None for no word) and posteriors."""
     _columns: Sequence[Columns] | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -80,8 +96,11 @@ class Utterance:
                 while head not in number:
                     head = self.heads[head - 1]
                 heads[position] = number[head]
-        words, tags, relations = rest(self.words) or (), rest(self.tags), rest(self.relations)
-        return replace(self, words=words, tags=tags, heads=heads, relations=relations, _columns=rest(self._columns))
+        parts = {
+            name: rest(getattr(self, name))
+            for name in ("words", "tags", "relations", "times", "confidences", "_columns")
+        }
+        return replace(self, heads=heads, **parts)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, slots=True)

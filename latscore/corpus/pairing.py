@@ -19,18 +19,12 @@ class Pairing:
 
 def pair(ref: Corpus, hyp: Corpus, missing: str) -> Pairing:
     """Which utterances to score. `missing` says what becomes of a reference that has no hypothesis."""
-    ref_name, hyp_name = traits(ref).name, traits(hyp).name
+    hyp_name = traits(hyp).name
     numbered = [traits(corpus).name for corpus in (ref, hyp) if traits(corpus).numbered]
     absent = tuple(id for id in ref if id not in hyp)
     extra = tuple(id for id in hyp if id not in ref)
     if len(absent) == len(ref):
-        raise InputError(
-            cause=f"no utterance ids in common: the reference, {ref_name}, has {some(ref, 3)}, but the hypothesis, "
-            f"{hyp_name}, has {some(hyp, 3) or 'none'}",
-            remedy=f"add `# sent_id = ...` lines to {numbered[0]}"
-            if numbered
-            else "check that both are of one data set",
-        )
+        raise no_common_ids(ref, hyp)
     if numbered and (absent or extra):
         raise InputError(
             numbered[0],
@@ -50,6 +44,15 @@ def pair(ref: Corpus, hyp: Corpus, missing: str) -> Pairing:
     if extra:
         warn(f"{hyp_name}: no reference for {counted(len(extra), 'utterance')} ({some(extra)}): left out")
     return Pairing(tuple(id for id in ref if missing == "empty" or id in hyp), absent, extra)
+
+
+def no_common_ids(ref: Corpus, hyp: Corpus) -> InputError:
+    numbered = [traits(corpus).name for corpus in (ref, hyp) if traits(corpus).numbered]
+    return InputError(
+        cause=f"no utterance ids in common: the reference, {traits(ref).name}, has {some(ref, 3) or 'none'}, "
+        f"but the hypothesis, {traits(hyp).name}, has {some(hyp, 3) or 'none'}",
+        remedy=f"add `# sent_id = ...` lines to {numbered[0]}" if numbered else "check that both are of one data set",
+    )
 
 
 def select(corpus: Corpus, ids: Iterable[str]) -> Corpus:

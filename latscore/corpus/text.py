@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain
 
 from fst.errors import InputError, quoted, some, warn
@@ -23,16 +23,21 @@ def looks_like_trn(head: bytes) -> bool:
 
 
 def read_text(sources: Sequence[Source], name: str, separator: str) -> Corpus:
+    return from_symbols(read_symbols(sources, nfc), name, separator)
+
+
+def read_symbols(sources: Sequence[Source], id_of: Callable[[str], str]) -> dict[str, Sequence[str]]:
+    """Each line's fields, by what `id_of` makes of the first."""
     symbols: dict[str, Sequence[str]] = {}
     places: dict[str, tuple[Source, int]] = {}
     for source in sources:
         for number, line in source.lines():
             if fields := split_fields(line):
-                id = nfc(fields[0])
+                id = id_of(fields[0])
                 if id in symbols:
                     raise duplicate_id(source.name, number, id, f"at {places[id][0].name}:{places[id][1]}")
                 symbols[id], places[id] = fields[1:], (source, number)
-    return from_symbols(symbols, name, separator)
+    return symbols
 
 
 def from_symbols(symbols: Mapping[str, Sequence[str]], name: str, separator: str) -> Corpus:

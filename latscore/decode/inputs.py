@@ -62,6 +62,14 @@ class Inputs:
             return self._lattices("the hypothesis", LatticeStream.of_lattices(hyp, words))
         return self._filtered(files.from_memory(hyp, "the hypothesis", self.separator))
 
+    def lattices(self, hyp: Any, format: str | None, words: Words) -> Lattices:
+        opened = self.hypothesis(hyp, format, words)
+        if not isinstance(opened, Lattices):
+            raise InputError(
+                traits(opened).name, None, "this is a transcript, and lattices are needed", "give a decode directory"
+            )
+        return opened
+
     def warn_of_unseen(self) -> None:
         """Call once everything is open: an ignored word that occurs nowhere may be misspelt."""
         if self._unseen:

@@ -1,69 +1,63 @@
-"""Searching a system's lattices for paths, as they stream by."""
+"""Going through a system's lattices, as they stream by."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
 
-from fst.batch import Batch, Routes, Scale
+from fst.batch import Batch, Scale
 from fst.errors import InputError, counted, some, warn
 from fst.formats.reader import LatticeStream
-from fst.search.best import best_routes
-from fst.search.oracle import oracle_routes
+from fst.search.pruning import margins, within
 from fst.symbols import SymbolTable
 from latscore.corpus.model import Corpus, Traits, Utterance, duplicate_id, traits
 from latscore.corpus.symbols import nfc
+from latscore.decode.searcher import Searcher
+from latscore.decode.sketch import Gains
 from latscore.decode.vocabulary import Vocabulary
 from latscore.progress import bars
 
+K = TypeVar("K")
 R = TypeVar("R")
 
 
 class Lattices:
-    """One system's lattices, with the words that their labels stand for. They can be searched once."""
+    """One system's lattices, with the words that their labels stand for. They can be gone through once."""
 
     def __init__(self, name: str, stream: LatticeStream, separator: str, ignore: Collection[str]) -> None:
-        self._stream = stream
+        self.stream = stream
         self._ignore = ignore
         self.vocabulary = None if stream.symbols is None else Vocabulary(stream.symbols, separator, ignore)
         self.traits = Traits(name, tagged=self.vocabulary is not None and self.vocabulary.tagged)
 
     def paths(
-        self, kinds: Sequence[str], scale: Scale, ref: Corpus | None, oracle_by: str, jobs: int | None
+        self,
+        kinds: Sequence[str],
+        scale: Scale,
+        ref: Corpus | None = None,
+        oracle_by: str = "words",
+        *,
+        beam: float | None = None,
+        gains: Gains | None = None,
+        jobs: int | None = None,
     ) -> dict[str, Corpus]:
-        """Each kind of path through every lattice. A lattice that has no reference gets an empty oracle path."""
-        with_tags = ref is not None and traits(ref).tagged and self.traits.tagged
+        """Each kind of path through every lattice. `gains` is shown each batch, to keep some lattices for drawing."""
+        self.need_words()
         if "oracle" in kinds:
-            self.need_words()
-            if ref is None:
-                raise InputError(cause="an oracle path needs a reference", remedy="pass one with --ref")
-            if oracle_by == "pairs" and not with_tags:
-                untagged = traits(ref).name if self.traits.tagged else self.traits.name
-                raise InputError(
-                    untagged, None, "there are no tags, which --oracle-by pairs needs", "leave that flag out"
-                )
-        elif self.vocabulary is None:
-            warn(f"no words.txt was found for {self.traits.name}, so the words are shown as ids; name it with --words")
+            self.check_oracle(ref, oracle_by)
 
-        def search(batch: Batch, ids: list[str]) -> list[list[Utterance]]:
-            found = []
-            for kind in kinds:
-                if kind == "oracle" and ref is not None:
-                    routes = self._oracle(
-                        batch, [ref.get(id) or Utterance(id) for id in ids], scale, with_tags, oracle_by
-                    )
-                else:
-                    routes = best_routes(batch, scale)
-                found.append(self._utterances(ids, batch, routes))
-            return found
+        def search(searcher: Searcher) -> dict[str, list[Utterance]]:
+            if gains:
+                gains.offer(searcher)
+            return {kind: searcher.find(kind, oracle_by) for kind in kinds}
 
-        results = self.map(search, jobs)
-        return {
-            kind: Corpus((one for found in results for one in found[index]), self.traits)
-            for index, kind in enumerate(kinds)
-        }
+        return self.corpora(self.map(search, scale, ref, beam=beam, jobs=jobs))
+
+    def corpora(self, batches: Sequence[Mapping[K, Sequence[Utterance]]]) -> dict[K, Corpus]:
+        """Join what `map` gave for each batch."""
+        return {key: Corpus((one for found in batches for one in found[key]), self.traits) for key in batches[0]}
 
     def need_words(self) -> Vocabulary:
         if self.vocabulary is None:
@@ -75,41 +69,60 @@ class Lattices:
             )
         return self.vocabulary
 
-    def map(self, function: Callable[[Batch, list[str]], R], jobs: int | None) -> list[R]:
-        """Apply a function to each batch and its ids. Refuse repeated ids, and warn of lattices without a path."""
+    def warn_of_ids(self) -> None:
+        if self.vocabulary is None:
+            warn(f"no words.txt was found for {self.traits.name}, so the words are shown as ids; name it with --words")
+
+    def check_oracle(self, ref: Corpus | None, by: str) -> None:
+        self.need_words()
+        if ref is None:
+            raise InputError(cause="an oracle path needs a reference", remedy="pass one with --ref")
+        if by == "pairs" and not (traits(ref).tagged and self.traits.tagged):
+            untagged = traits(ref).name if self.traits.tagged else self.traits.name
+            raise InputError(untagged, None, "there are no tags, which --oracle-by pairs needs", "leave that flag out")
+
+    def map(
+        self,
+        function: Callable[[Searcher], R],
+        scale: Scale,
+        ref: Corpus | None = None,
+        *,
+        beam: float | None = None,
+        jobs: int | None = None,
+        fate: str = "the hypothesis is taken as empty",
+    ) -> list[R]:
+        """Apply a function to each batch, pruned if there is a beam. With one job, it sees them in order.
+
+        Repeated ids are refused. Lattices without a complete path are named in a warning, with their `fate`.
+        """
         with bars({"Searching lattices": None}) as advance:
 
             def work(batch: Batch) -> tuple[str | None, list[str], list[int], R]:
                 ids = [nfc(key) for key in batch.keys]
-                result = function(batch, ids)
+                if beam is not None:
+                    batch = within(batch, margins(batch, scale), beam)
+                result = function(Searcher(batch, ids, self.vocabulary or self._numbers(batch), scale, ref))
                 advance("Searching lattices", len(batch))
                 return batch.origin, ids, np.flatnonzero(np.diff(batch.first_state) == 0).tolist(), result
 
-            done = self._stream.map(work, jobs)
+            done = self.stream.map(work, jobs)
         origins: dict[str, str | None] = {}
         for origin, ids, _, _ in done:
             for id in ids:
                 if id in origins:
-                    raise duplicate_id(
-                        origin or self.traits.name, None, id, f"in {origins[id] or 'an earlier lattice'}"
-                    )
+                    before = f"in {origins[id] or 'an earlier lattice'}"
+                    raise duplicate_id(origin or self.traits.name, None, id, before)
                 origins[id] = origin
         if not origins:
             raise InputError(self.traits.name, None, "there is no lattice in it", "rerun the job that wrote it")
         if empty := [ids[index] for _, ids, pathless, _ in done for index in pathless]:
-            fact = f"no complete path in {counted(len(empty), 'lattice')} ({some(empty, 20)})"
-            warn(f"{self.traits.name}: {fact}: the hypothesis is taken as empty")
+            warn(
+                f"{self.traits.name}: no complete path in {counted(len(empty), 'lattice')} ({some(empty, 20)}): {fate}"
+            )
         return [result for *_, result in done]
 
-    def _oracle(self, batch: Batch, references: list[Utterance], scale: Scale, with_tags: bool, by: str) -> Routes:
-        vocabulary = self.need_words()
-        arcs = vocabulary.of_arcs(batch.label, with_tags=with_tags)
-        first, wanted = vocabulary.of_references(references, with_tags=with_tags)
-        return oracle_routes(batch, scale, arcs, first, wanted, by_fine=by == "pairs")[0]
-
-    def _utterances(self, ids: list[str], batch: Batch, routes: Routes) -> list[Utterance]:
-        labels = batch.label[routes.arcs]
-        vocabulary = self.vocabulary
-        if vocabulary is None:
-            vocabulary = Vocabulary(SymbolTable({label: str(label) for label in labels.tolist()}), "", self._ignore)
-        return vocabulary.utterances(ids, routes.first, labels)
+    def _numbers(self, batch: Batch) -> Vocabulary:
+        """Without a symbol table, each label's number is its word."""
+        return Vocabulary(
+            SymbolTable({label: str(label) for label in np.unique(batch.label).tolist()}), "", self._ignore
+        )

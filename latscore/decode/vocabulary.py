@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
 from fst.jit import Ints, offsets
-from fst.search.oracle import FREE, Classes
+from fst.search.oracle import FREE, Classes, References
 from fst.symbols import SymbolTable
 from latscore.corpus.model import Utterance
 from latscore.corpus.symbols import Meaning, interpret
@@ -16,45 +16,55 @@ _UNKNOWN = -1
 
 
 class Vocabulary:
-    """A symbol table read as words or as word|TAG. Labels that are no word, or an ignored one, have no meaning."""
+    """A symbol table read as words or as word|TAG.
+
+    A label's coarse class stands for its word, and its fine class for its word and tag. Both are FREE if it is no
+    word or an ignored one.
+    """
 
     def __init__(self, table: SymbolTable, separator: str, ignore: Collection[str]) -> None:
-        self._table = table
+        self.table, self._separator = table, separator
         symbols = list(table.values())[1:]
         self.tagged, meanings = interpret(dict.fromkeys(symbols, 1), separator, table.name)
         self.ignored = {word for word, _ in meanings.values() if word in ignore}
-        self._meanings = [None, *(meanings.get(symbol) for symbol in symbols)]
+        self._meanings: list[Meaning] = [("", None), *(meanings.get(symbol, ("", None)) for symbol in symbols)]
         self._word_class: dict[str, int] = {}
         self._pair_class: dict[Meaning, int] = {}
         words, pairs = [FREE] * len(table), [FREE] * len(table)
         for position, meaning in enumerate(self._meanings):
-            if meaning and meaning[0] not in ignore:
+            if meaning[0] and meaning[0] not in ignore:
                 words[position] = self._word_class.setdefault(meaning[0], position)
                 pairs[position] = self._pair_class.setdefault(meaning, position)
         self._classes = Classes(np.array(words, np.int32), np.array(pairs, np.int32))
 
-    def of_arcs(self, labels: Ints, *, with_tags: bool) -> Classes:
-        positions = self._table.positions(labels)
-        words = self._classes.coarse[positions]
-        return Classes(words, self._classes.fine[positions] if with_tags else words)
+    def has(self, word: str) -> bool:
+        return word in self._word_class
 
-    def of_references(self, references: Sequence[Utterance], *, with_tags: bool) -> tuple[Ints, Classes]:
-        """The references end to end in the classes of `of_arcs`, and where each begins."""
+    def of_arcs(self, labels: Ints) -> Classes:
+        positions = self.table.positions(labels)
+        return Classes(self._classes.coarse[positions], self._classes.fine[positions])
+
+    def of_references(self, references: Sequence[Utterance], *, with_tags: bool) -> References:
         words = np.array([self._word_class.get(word, _UNKNOWN) for one in references for word in one.words], np.int32)
         pairs = words
         if with_tags:
             meanings = (pair for one in references for pair in zip(one.words, one.tags or (), strict=True))
             pairs = np.array([self._pair_class.get(pair, _UNKNOWN) for pair in meanings], np.int32)
-        return offsets([len(one.words) for one in references]), Classes(words, pairs)
+        first = offsets([len(one.words) for one in references])
+        return References(first[:-1], first[1:], Classes(words, pairs))
 
-    def utterances(self, ids: Sequence[str], first: Ints, labels: Ints) -> list[Utterance]:
-        """Label sequences as utterances: number i is labels[first[i] : first[i + 1]]."""
-        positions = self._table.positions(labels)
-        spoken = self._classes.coarse[positions] != FREE
-        bounds = offsets(spoken.astype(np.int64))[first].tolist()
-        meanings = [meaning for position in positions[spoken].tolist() if (meaning := self._meanings[position])]
-        words, tags = tuple(word for word, _ in meanings), tuple(tag for _, tag in meanings)
-        return [
-            Utterance(id, words[low:high], tags[low:high] if self.tagged else None)
-            for id, low, high in zip(ids, bounds, bounds[1:], strict=False)
-        ]
+    def meaning(self, fine: int) -> Meaning:
+        """The word is empty for FREE."""
+        return self._meanings[fine]
+
+    def spellings(self) -> dict[int, str]:
+        """Every label's symbol without its tag, and otherwise exactly as the table has it."""
+        entries = zip(self.table.items(), self._meanings, strict=True)
+        return {
+            label: symbol.rpartition(self._separator)[0] if tag else symbol for (label, symbol), (_, tag) in entries
+        }
+
+    def utterance(self, id: str, fine: Iterable[int]) -> Utterance:
+        """The utterance that some fine classes spell. None of them is FREE."""
+        meanings = [self._meanings[one] for one in fine]
+        return Utterance(id, [word for word, _ in meanings], [tag for _, tag in meanings] if self.tagged else None)

@@ -12,6 +12,8 @@ class Figure:
     layout: str = ".2f"
     best: bool = False
     """Whether to set it in bold, as the best of its column."""
+    heat: float | None = None
+    """In a heat map, from 0 for the best figure to 1 for the worst."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,11 @@ from latscore.report.alignments import aligned
 from latscore.report.views import Details, Result, View
 
 
-def json_text(result: Result, details: Details) -> str:
+def json_text(document: dict[str, Any]) -> str:
+    return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def with_details(result: Result, details: Details) -> dict[str, Any]:
     document = result.to_dict()
     systems = result.systems if isinstance(result, CompareResult) else {"": result}
     for name, system in systems.items():
@@ -18,7 +22,7 @@ def json_text(result: Result, details: Details) -> str:
         for path in system.paths:
             for key, value in _details(View(name, system, path), details).items():
                 part.setdefault(key, {})[path] = value
-    return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    return document
 
 
 def _details(view: View, details: Details) -> dict[str, Any]:

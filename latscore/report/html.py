@@ -11,11 +11,16 @@ from typing import Any
 import jinja2
 
 from latscore.analysis.comparison import CompareResult
+from latscore.analysis.oracle import OracleResult
+from latscore.analysis.sweep import SweepResult
 from latscore.corpus.model import traits
 from latscore.corpus.speakers import speakers_of
 from latscore.report.blocks import Block, Figure, Paragraph, Table, shown
 from latscore.report.compare_tables import compare_blocks
+from latscore.report.drawing import svg_text
 from latscore.report.explorer import explorer_data
+from latscore.report.lattice_plots import cause_bars, heat_map, ladder_bars, oracle_curve
+from latscore.report.lattice_tables import oracle_blocks, points_table, sweep_blocks
 from latscore.report.plots import COLOURS, difference_plot, speaker_plot
 from latscore.report.score_tables import breakdown, confusion_tables, interval_table, legend, score_blocks
 from latscore.report.views import Result, View, measures_of, noun_of, views_of
@@ -23,7 +28,37 @@ from latscore.report.views import Result, View, measures_of, noun_of, views_of
 _CONFUSIONS = 12
 
 
-def html_text(result: Result) -> str:
+def html_text(result: Result | SweepResult | OracleResult) -> str:
+    if isinstance(result, SweepResult):
+        return _study_page(
+            "sweep.html", result, sweep_blocks(result), heat_map=heat_map(result), points=points_table(result)
+        )
+    return _oracle_page(result) if isinstance(result, OracleResult) else _report_page(result)
+
+
+def _oracle_page(result: OracleResult) -> str:
+    blocks = oracle_blocks(result)
+    parts = [
+        ("nbest", "N-best lists", _tables(blocks, "nbest"), oracle_curve(result, result.nbest, "n", log=True)),
+        ("beam", "Beams", _tables(blocks, "beam"), oracle_curve(result, result.beam, "beam", log=False)),
+        ("causes", "Causes", _tables(blocks, "causes"), cause_bars(result)),
+    ]
+    if result.ladder:
+        parts.append(("parses", "Parses", _tables(blocks, "ladder", "parse_oracle"), ladder_bars(result)))
+    drawings = [("", svg_text(sketch, inline=True)) for sketch in result._sketches]
+    return _study_page("oracle.html", result, blocks, parts=parts, drawings=drawings)
+
+
+def _study_page(template: str, result: SweepResult | OracleResult, blocks: Sequence[Block], **values: Any) -> str:
+    names = {
+        "title": traits(result._system.hypotheses["best"]).name,
+        "reference": traits(result._system.reference).name,
+    }
+    lines = {"counts": _lines(blocks, "counts"), "verdicts": _lines(blocks, "verdict")}
+    return page(template, notes=result.notes, signature=result.signature, **names, **lines, **values)
+
+
+def _report_page(result: Result) -> str:
     views = views_of(result)
     blocks = compare_blocks(result) if isinstance(result, CompareResult) else score_blocks(result)
     pairs = result.pairs if isinstance(result, CompareResult) else ()
@@ -41,6 +76,11 @@ def html_text(result: Result) -> str:
         subsets=_tables(blocks, "exact", "wins", "oracle"),
         speakers=_speakers(views, noun_of(result), keys) if speakers_of(ref) else None,
         confusions=confusion_tables(views, _CONFUSIONS),
+        drawings=[
+            (view.name if pairs and not index else "", svg_text(sketch, inline=True))
+            for view in views
+            for index, sketch in enumerate(view.result._sketches if view.path == "best" else ())
+        ],
         data=script_json(explorer_data(views) | {"colours": COLOURS}),
         notes=result.notes,
         signature=result.signature,

@@ -4,21 +4,27 @@ from __future__ import annotations
 
 from fst.errors import InputError, check_choice
 from latscore.analysis.comparison import CompareResult
+from latscore.analysis.lattice_info import InfoResult
+from latscore.analysis.oracle import OracleResult
+from latscore.analysis.sweep import SweepResult
 from latscore.choices import REPORT_FORMATS
 from latscore.report import markup
 from latscore.report.alignments import alignment_text
-from latscore.report.blocks import Paragraph
+from latscore.report.blocks import Block, Paragraph
 from latscore.report.compare_tables import compare_blocks
-from latscore.report.documents import json_text
+from latscore.report.documents import json_text, with_details
+from latscore.report.lattice_tables import info_blocks, oracle_blocks, points_table, sweep_blocks
 from latscore.report.score_tables import detail_tables, interval_table, score_blocks
 from latscore.report.terminal import terminal_text
 from latscore.report.views import Details, Result, noun_of, views_of
+
+Reportable = Result | SweepResult | OracleResult | InfoResult
 
 _MARKUP = {"csv": markup.csv_text, "markdown": markup.markdown_text, "latex": markup.latex_text}
 
 
 def render(
-    result: Result,
+    result: Reportable,
     format: str = "text",
     *,
     per_speaker: bool = False,
@@ -34,19 +40,33 @@ def render(
     check_choice("the format", format, (*REPORT_FORMATS, "html"))
     details = Details(per_speaker, per_utterance, max(confusions, 0), alignments or only_wrong, only_wrong)
     if format == "html":
+        if isinstance(result, InfoResult):
+            raise InputError(cause="lattice sizes have no HTML report", remedy="choose another format")
         from latscore.report.html import html_text  # It loads matplotlib, which takes a while.
 
         return html_text(result)
     if format == "json":
-        return json_text(result, details)
+        return json_text(with_details(result, details) if isinstance(result, Result) else result.to_dict())
     if details.alignments and format != "text":
         raise InputError(cause=f"alignments cannot be written as {format}", remedy="use --format text or --json")
+    blocks = [*_blocks(result, format, details), Paragraph("signature", [f"signature: {result.signature}"])]
+    if format != "text":
+        return _MARKUP[format](blocks)
+    if details.alignments and isinstance(result, Result):
+        return f"{alignment_text(views_of(result), only_wrong)}\n{terminal_text(blocks)}"
+    return terminal_text(blocks)
+
+
+def _blocks(result: Reportable, format: str, details: Details) -> list[Block]:
+    """Formats other than text also get the tables that are too long for a first look."""
+    if isinstance(result, SweepResult):
+        return [*sweep_blocks(result), *([points_table(result)] if format != "text" else [])]
+    if isinstance(result, OracleResult):
+        return oracle_blocks(result)
+    if isinstance(result, InfoResult):
+        return info_blocks(result, per_utterance=details.per_utterance)
     views = views_of(result)
     blocks = compare_blocks(result) if isinstance(result, CompareResult) else score_blocks(result)
     if isinstance(result, CompareResult) and format != "text":
         blocks.append(interval_table(views))
-    blocks += detail_tables(views, noun_of(result), details)
-    blocks.append(Paragraph("signature", [f"signature: {result.signature}"]))
-    if format != "text":
-        return _MARKUP[format](blocks)
-    return (alignment_text(views, only_wrong) + "\n" if details.alignments else "") + terminal_text(blocks)
+    return [*blocks, *detail_tables(views, noun_of(result), details)]

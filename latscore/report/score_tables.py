@@ -49,13 +49,17 @@ def legend(keys: Sequence[str]) -> list[str]:
     return [f"{', '.join(names)}: {kind}" for kind, names in named.items() if names]
 
 
-def coverage(result: ScoreResult) -> str:
-    line = f"{counted(len(result.scored), 'utterance')}, {counted(result.paths['best']['wer'].ref, 'reference word')}"
+def coverage(result: ScoreResult, scores: Scores | None = None) -> str:
+    words = (scores or result.paths["best"])["wer"].ref
+    line = f"{counted(len(result.scored), 'utterance')}, {counted(words, 'reference word')}"
     if result.missing:
-        skipped = result.missing[0] not in result.reference
+        skipped = result.missing[0] not in result.scored
         line += f"; {len(result.missing):,} missing, " + ("left out [PARTIAL]" if skipped else "scored as empty")
     if result.extra:
         line += f"; {len(result.extra):,} extra, left out"
+    if tuned := result._settings.get("tuned-for"):
+        lmwt, wip = result._settings["lmwt"], result._settings["wip"]
+        line += f"; LMWT {lmwt:g} and WIP {wip:g}, the best for {MEASURES[str(tuned)].title} on the development set"
     return line
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from latscore.report.blocks import Block, Paragraph, Table, printable, shown
+from latscore.report.blocks import Block, Cell, Figure, Paragraph, Table, printable, shown
 
 
 def terminal_width() -> int:
@@ -35,9 +35,16 @@ def _lines(block: Block) -> Iterator[str]:
             yield from textwrap.wrap(printable(line), terminal_width(), break_long_words=False, break_on_hyphens=False)
 
 
+def _shown(cell: Cell) -> str:
+    """A heat map's cells get a bar that is longer for a better figure, and a star for the best."""
+    if isinstance(cell, Figure) and cell.heat is not None:
+        return f"{shown(cell)}{'*' if cell.best else ' '}{('█' * round(4 * (1 - cell.heat))).ljust(4, '░')}"
+    return shown(cell)
+
+
 def _table(table: Table) -> Iterator[str]:
     """At full width, however narrow the terminal: a figure is never cut."""
-    grid = [list(map(shown, row)) for row in (table.header, *table.rows)]
+    grid = [list(map(_shown, row)) for row in (table.header, *table.rows)]
     widths = [max(map(cell_len, column)) for column in zip(*grid, strict=True)]
     left = list(map(table.is_text, range(len(widths))))
     lines = [

@@ -1,0 +1,151 @@
+"""The commands `lattice info`, `lattice prune` and `lattice draw`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+
+from fst.errors import InputError, check_choice, quoted, some, warn
+from fst.formats.kaldi_writer import binary_records, text_records
+from fst.search.pruning import check_beam
+from fst.streams import StrPath, check_writable, write_packed
+from latscore.analysis.lattice_info import InfoResult, Size, sizes
+from latscore.analysis.signature import Setting, signature
+from latscore.choices import ARCHIVE_FORMATS, DRAWING_FORMATS, DRAWN_ARCS, ORACLE_BY
+from latscore.corpus.files import Transcripts, write_text
+from latscore.corpus.symbols import nfc
+from latscore.decode.inputs import Hypotheses, Inputs, Words, scale_of
+from latscore.decode.searcher import Searcher
+from latscore.decode.sketch import sketch
+from latscore.report.drawing import dot_text, svg_text
+
+_MOST_DRAWN = 2000
+
+
+def lattice_info(
+    hyp: Hypotheses,
+    *,
+    ref: Transcripts | None = None,
+    beam: float | None = None,
+    words: Words = None,
+    lmwt: float | None = None,
+    wip: float | None = None,
+    ignore: Iterable[str] = (),
+    separator: str = "|",
+    hyp_format: str | None = None,
+    allow_commands: bool = False,
+    jobs: int | None = None,
+) -> InfoResult:
+    """Count states, arcs and frames, and give depth and density; after pruning, if there is a `beam`."""
+    check_beam(beam)
+    scale, inputs = scale_of(lmwt, wip), Inputs(separator, ignore, allow_commands)
+    reference = None if ref is None else inputs.reference(ref, None)
+    each = sizes(inputs.lattices(hyp, hyp_format, words), scale, reference, beam, jobs)
+    inputs.warn_of_unseen()
+    settings: dict[str, Setting] = {
+        "lmwt": scale.lmwt,
+        "wip": scale.wip,
+        "words": "best" if ref is None else "reference",
+    }
+    settings |= ({} if beam is None else {"beam": float(beam)}) | ({"ignore": inputs.ignore} if inputs.ignore else {})
+    notes = ("density is for each word of the best path; for each reference word, pass --ref",) if ref is None else ()
+    return InfoResult(signature(settings), sum(each.values(), Size()), each, notes)
+
+
+def lattice_prune(
+    hyp: Hypotheses,
+    output: StrPath,
+    *,
+    beam: float,
+    format: str | None = None,
+    words: Words = None,
+    lmwt: float | None = None,
+    wip: float | None = None,
+    hyp_format: str | None = None,
+    allow_commands: bool = False,
+) -> int:
+    """Write what lies within `beam` of each best path as a Kaldi archive, and return how many arcs that is.
+
+    `format` is "kaldi" (binary) or "kaldi-text". A name that ends in .gz is compressed.
+    """
+    check_beam(beam)
+    check_writable(output)
+    if format is not None:
+        check_choice("the format", format, ARCHIVE_FORMATS)
+    lattices = Inputs("", (), allow_commands).lattices(hyp, hyp_format, words)
+    own_words = lattices.stream.symbols if lattices.stream.spelt_out else None
+    if own_words and format == "kaldi":
+        cause = "the words are spelt out, and a binary archive needs ids"
+        raise InputError(lattices.traits.name, None, cause, "pass --words, or --format kaldi-text")
+    as_text = own_words is not None or format == "kaldi-text"
+    with write_packed(output) as file:
+
+        def write(searcher: Searcher) -> tuple[int, bool]:
+            batch = searcher.batch
+            file.write(text_records(batch, own_words) if as_text else binary_records(batch))
+            return len(batch.label), bool(batch.arcs.frames.any())
+
+        done = lattices.map(write, scale_of(lmwt, wip), beam=beam, jobs=1, fate="written as empty")
+    if any(timed for _, timed in done):
+        warn("times are kept, but every transition id is written as 1, so Kaldi cannot align these lattices")
+    return sum(arcs for arcs, _ in done)
+
+
+def lattice_draw(
+    hyp: Hypotheses,
+    *,
+    id: str | None = None,
+    ref: Transcripts | None = None,
+    arcs: int = DRAWN_ARCS,
+    words: Words = None,
+    lmwt: float | None = None,
+    wip: float | None = None,
+    oracle_by: str = "words",
+    ignore: Iterable[str] = (),
+    separator: str = "|",
+    hyp_format: str | None = None,
+    allow_commands: bool = False,
+    format: str | None = None,
+    output: StrPath | None = None,
+) -> str:
+    """Draw the lattice `id`, or the first, as "svg" or "dot"; return the text, and write it to `output` if named.
+
+    The best path is marked, and given `ref` the oracle path. Of the other arcs, the `arcs` nearest to the best stay.
+    """
+    format = format or ("dot" if os.fspath(output or "").endswith((".dot", ".gv")) else "svg")
+    check_choice("the format", format, DRAWING_FORMATS)
+    check_choice("oracle_by", oracle_by, ORACLE_BY)
+    check_writable(output)
+    if not 0 <= arcs <= _MOST_DRAWN:
+        raise InputError(cause=f"the number of arcs is {arcs}", remedy=f"give --arcs 0 to {_MOST_DRAWN:,}")
+    inputs = Inputs(separator, ignore, allow_commands)
+    reference = None if ref is None else inputs.reference(ref, None)
+    lattices = inputs.lattices(hyp, hyp_format, words)
+    lattices.warn_of_ids()
+    if reference is not None:
+        lattices.check_oracle(reference, oracle_by)
+    found: list[Searcher] = []
+
+    def look(searcher: Searcher) -> list[str]:
+        if not found and (id is None or nfc(id) in searcher.ids):
+            found.append(searcher.only(0 if id is None else searcher.ids.index(nfc(id))))
+        return searcher.ids
+
+    ids = [
+        one
+        for some_ids in lattices.map(look, scale_of(lmwt, wip), reference, jobs=1, fate="nothing to draw")
+        for one in some_ids
+    ]
+    if not found:
+        raise InputError(
+            lattices.traits.name, None, f"there is no lattice {quoted(id or '')}", f"the ids are {some(ids)}"
+        )
+    if id is None and len(ids) > 1:
+        warn(f"this is the first of {len(ids):,} lattices, {quoted(ids[0])}; choose another with --id")
+    if reference is not None and found[0].ids[0] not in reference:
+        raise InputError(cause=f"the reference has no utterance {quoted(found[0].ids[0])}", remedy="leave --ref out")
+    drawn = sketch(found[0], None if reference is None else oracle_by, arcs)
+    text = svg_text(drawn) if format == "svg" else dot_text(drawn)
+    if output is not None:
+        write_text(text, output)
+    return text

@@ -1,0 +1,56 @@
+"""The `sweep` command."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from fst.batch import Scale
+from fst.streams import StrPath, check_writable
+from latscore.analysis.evaluation import Evaluation, Rules, System
+from latscore.analysis.sweep import SweepResult, Values, grid_of, swept
+from latscore.annotate.annotator import Annotator
+from latscore.api.systems import write_page
+from latscore.choices import LMWT_GRID, TIMEOUT, WIP_GRID
+from latscore.corpus.files import Transcripts
+from latscore.decode.inputs import Hypotheses, Inputs, Words
+
+
+def sweep(
+    ref: Transcripts,
+    hyp: Hypotheses,
+    *,
+    lmwt: Values = LMWT_GRID,
+    wip: Values = WIP_GRID,
+    optimise: str = "wer",
+    words: Words = None,
+    align: str = "matches",
+    missing: str = "empty",
+    ignore: Iterable[str] = (),
+    separator: str = "|",
+    tags: str | None = None,
+    treebank: Transcripts | None = None,
+    parser: StrPath | None = None,
+    tagger: StrPath | None = None,
+    timeout: float = TIMEOUT,
+    html: StrPath | None = None,
+    ref_format: str | None = None,
+    hyp_format: str | None = None,
+    allow_commands: bool = False,
+    jobs: int | None = None,
+) -> SweepResult:
+    """Score the best paths at every LM weight and insertion penalty, and find the best point for one measure.
+
+    `lmwt` and `wip` are lists of numbers, or text such as "0,0.5,1" or "7:17".
+    """
+    rules, grid = Rules(align, missing, "words", tags, jobs), grid_of(lmwt, wip)
+    check_writable(html)
+    inputs = Inputs(separator, ignore, allow_commands)
+    reference, lattices = inputs.reference(ref, ref_format), inputs.lattices(hyp, hyp_format, words)
+    inputs.warn_of_unseen()
+    annotator = Annotator(treebank, parser, separator, timeout, jobs)
+    system = System(lattices, Scale(), annotator.named_tagger(tagger))
+    result = swept(
+        Evaluation(reference, [system], annotator, inputs, rules), lattices, grid, optimise, "--lmwt or --wip"
+    )
+    write_page(result, html)
+    return result

@@ -1,0 +1,1 @@
+"""Other scorers' flags, quirks and layouts, over the same aligner and counts."""

@@ -1,0 +1,93 @@
+"""The searches on one batch of lattices, in terms of words and tags."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from fst.batch import Batch, Routes, Scale
+from fst.jit import Ints, offsets
+from fst.search.best import best_routes
+from fst.search.mbr import Network, networks
+from fst.search.nbest import nbest_routes
+from fst.search.oracle import FREE, Classes, References, oracle_routes, penalties
+from latscore.corpus.model import Corpus, Utterance, traits
+from latscore.decode.vocabulary import Vocabulary
+
+
+class Searcher:
+    def __init__(self, batch: Batch, ids: list[str], vocabulary: Vocabulary, scale: Scale, ref: Corpus | None) -> None:
+        """A lattice that `ref` lacks is searched against an empty reference."""
+        self.batch, self.ids, self.vocabulary, self.scale, self._ref = batch, ids, vocabulary, scale, ref
+        self.with_tags = vocabulary.tagged and ref is not None and traits(ref).tagged
+        self._spelt: dict[tuple[int, bytes], Utterance] = {}
+
+    def on(self, batch: Batch) -> Searcher:
+        """The same for a pruned copy of the batch."""
+        other = Searcher(batch, self.ids, self.vocabulary, self.scale, self._ref)
+        other._spelt, other._references = self._spelt, self._references
+        return other
+
+    def only(self, index: int) -> Searcher:
+        """The same for one lattice, holding on to none of the others."""
+        return Searcher(self.batch.only(index).copy(), [self.ids[index]], self.vocabulary, self.scale, self._ref)
+
+    @cached_property
+    def classes(self) -> Classes:
+        return self.vocabulary.of_arcs(self.batch.label)
+
+    @cached_property
+    def references(self) -> list[Utterance]:
+        return [self._ref[id] if self._ref and id in self._ref else Utterance(id) for id in self.ids]
+
+    @cached_property
+    def best(self) -> Routes:
+        return best_routes(self.batch, self.scale)
+
+    def oracle(self, by: str) -> Routes:
+        return oracle_routes(self.batch, self.scale, self._judged, self._references, by_fine=by == "pairs")[0]
+
+    def penalties(self, routes: Routes, by: str) -> Ints:
+        """How far each route is from its reference, in the order that the oracle goes by."""
+        return penalties(self.batch, routes, self._judged, self._references, by_fine=by == "pairs")
+
+    def nbest(self, n: int, distinct: str) -> Routes:
+        return nbest_routes(
+            self.batch, self.scale, self.classes.coarse if distinct == "words" else self.classes.fine, n
+        )
+
+    def networks(self) -> list[Network]:
+        return networks(self.batch, self.scale, self.classes)
+
+    def consensus(self, index: int, network: Network) -> Utterance:
+        spelt = self.vocabulary.utterance(self.ids[index], network.chosen.tolist())
+        return replace(spelt, confidences=network.confidence.tolist())
+
+    def find(self, kind: str, oracle_by: str) -> list[Utterance]:
+        """Each lattice's "best", "oracle" or "mbr" path."""
+        if kind == "mbr":
+            return [self.consensus(index, network) for index, network in enumerate(self.networks())]
+        return self.utterances(self.best if kind == "best" else self.oracle(oracle_by))
+
+    def utterances(self, routes: Routes, chosen: Ints | None = None) -> list[Utterance]:
+        """What the routes, or some of them, spell. Equal paths of one lattice give one object."""
+        fine = self.classes.fine[routes.arcs]
+        bounds = offsets((fine != FREE).astype(np.int64))[routes.first].tolist()
+        fine, owners, found = fine[fine != FREE], routes.lattice.tolist(), []
+        for route in range(len(routes)) if chosen is None else chosen.tolist():
+            own = fine[bounds[route] : bounds[route + 1]]
+            if (key := (owners[route], own.tobytes())) not in self._spelt:
+                self._spelt[key] = self.vocabulary.utterance(self.ids[owners[route]], own.tolist())
+            found.append(self._spelt[key])
+        return found
+
+    @property
+    def _judged(self) -> Classes:
+        """The arcs' classes, with tags only if the reference has them too."""
+        return self.classes if self.with_tags else Classes(self.classes.coarse, self.classes.coarse)
+
+    @cached_property
+    def _references(self) -> References:
+        return self.vocabulary.of_references(self.references, with_tags=self.with_tags)
