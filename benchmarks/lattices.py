@@ -1,4 +1,4 @@
-"""Time `latscore score` beside `gzip -dc` on the same lattices, as whole processes with a warm cache.
+"""Time the commands that search lattices beside `gzip -dc` on the same lattices, as whole processes with a warm cache.
 
     python benchmarks/lattices.py [--decode DIR --ref FILE] [--repeats 30] [--archives 8]
 
@@ -66,12 +66,16 @@ def main() -> None:
         folder = Path(name)
         size = repeat(options.decode, options.ref, folder, options.repeats, options.archives)
         print(f"{options.repeats} repeats in {options.archives} archives, {size / 1e6:,.0f} MB unpacked")
-        score = [*LATSCORE, "score", folder / "text", folder / "decode", "--words", words[0]]
+        inputs = [folder / "text", folder / "decode", "--words", words[0]]
+        score = [*LATSCORE, "score", *inputs]
         check([*LATSCORE, "score", options.ref, options.decode], score, options.repeats)
         commands = {
             "gzip -dc": ["gzip", "-dc", *sorted(folder.glob("decode/lat.*.gz"))],
             "latscore score": score,
             "latscore score --jobs 1": [*score, "--jobs", "1"],
+            "latscore sweep (33 points)": [*LATSCORE, "sweep", *inputs],
+            "latscore oracle (100-best, 4 beams)": [*LATSCORE, "oracle", *inputs],
+            "latscore score --path mbr": [*score, "--path", "mbr"],
         }
         side_by_side(commands, options.runs)
     print(f"latscore --help: {sorted(measure([*LATSCORE, '--help'])[0] for _ in range(9))[4]:.2f} s")

@@ -44,6 +44,16 @@ class Weights:
     def not_final(cls, size: int) -> Weights:
         return cls(np.full(size, np.inf), np.full(size, np.inf), np.zeros(size, np.int32))
 
+    def as_in_text(self) -> Weights:
+        """With the six significant digits that Kaldi's text archives keep, read back in single precision."""
+
+        def rounded(costs: Floats) -> Floats:
+            size = np.where(np.isfinite(costs) & (np.abs(costs) > 1e-30), np.abs(costs), 1)
+            shift = 10 ** (5 - np.floor(np.log10(size)))
+            return (np.round(costs * shift) / shift).astype(np.float32).astype(np.float64)
+
+        return Weights(rounded(self.graph), rounded(self.acoustic), self.frames)
+
     def put(self, index: Ints, other: Weights) -> None:
         self.graph[index], self.acoustic[index], self.frames[index] = other.graph, other.acoustic, other.frames
 

@@ -141,7 +141,8 @@ def test_paths(command):
     assert command("paths", "lat").out == "u1 book the flight\nu2 flight\n"
     assert command("paths", "lat", "--format", "pos").out == "u1 book|NN the|DT flight|NN\nu2 flight|NN\n"
     oracle = command("paths", "lat", "--path", "oracle", "--ref", "ref", "--ignore", "[noise]", "--format", "conllu")
-    assert oracle.out.endswith("# sent_id = u2\n# text = book\n1\tbook\t_\t_\tVB\t_\t_\t_\t_\t_\n\n")
+    costs = "# total_cost = 8.000000\n# graph_cost = 6.000000\n# acoustic_cost = 20.000000\n"
+    assert oracle.out.endswith(f"# sent_id = u2\n# text = book\n{costs}1\tbook\t_\t_\tVB\t_\t_\t_\t_\t_\n\n")
     assert command("paths", "lat", "-o", "out").out == ""
     assert Path("out").read_text() == "u1 book the flight\nu2 flight\n"
 

@@ -123,7 +123,8 @@ def test_compute_wer(command, write):
     ref, hyp = write("ref", "u1 a|X b <s>\nu2 c\n"), write("hyp", "u1 b <s> a|Y\nu9 z\n")
     outcome = command("compat", "compute-wer", "--text", "--mode=present", f"ark:{ref}", f"ark,p:cat {hyp}|")
     assert outcome.out == (
-        "%WER 66.67 [ 2 / 3, 1 ins, 1 del, 0 sub ] [PARTIAL]\n%SER 100.00 [ 1 / 1 ]\nScored 1 sentences, 1 not present in hyp.\n"
+        "%WER 66.67 [ 2 / 3, 1 ins, 1 del, 0 sub ] [PARTIAL]\n"
+        "%SER 100.00 [ 1 / 1 ]\nScored 1 sentences, 1 not present in hyp.\n"
     )
     assert outcome.err.startswith("compute-wer --text --mode=present ark:ref ")
     assert latscore.compute_wer(ref, hyp, mode="all").startswith(

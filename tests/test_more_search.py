@@ -100,7 +100,7 @@ def from_sequences(probabilities):
 
 def test_mbr_can_choose_a_sequence_that_is_no_path():
     found = fst.mbr_decode(from_sequences({(1, 2, 3): 0.4, (1, 4, 5): 0.3, (1, 4, 6): 0.3}))
-    assert (found.labels, found.confidences) == ((1, 4, 3), pytest.approx((1, 0.6, 0.4)))
+    assert (found.labels, found.confidences) == ((1, 4, 3), pytest.approx((1, 0.6, 0.4), abs=1e-6))
     assert dict(found.slots[3]) == pytest.approx({4: 0.6, 2: 0.4})
 
 
@@ -121,7 +121,7 @@ def test_slots_are_distributions_and_hold_no_more_than_the_paths_do(graph, scale
         assert sum(share for _, share in slot) == pytest.approx(1)
         total.update(dict(slot))
     for label in set(total) - {0}:
-        assert total[label] <= fst.arc_posteriors(lattice, *scale)[lattice.label == label].sum() + 1e-9
+        assert total[label] <= fst.arc_posteriors(lattice, *scale)[lattice.label == label].sum() + 1e-5
     assert bool(found.slots) == bool(lattice.num_states)
 
 

@@ -1,6 +1,7 @@
 """Sweeps, n-best lists, pruning, depth and minimum Bayes risk on real lattices, against Kaldi f400766."""
 
 import csv
+from itertools import product
 
 import pytest
 
@@ -61,16 +62,43 @@ def test_sweeps_equal_kaldis_but_for_ties(kaldi, system, name):
 
 
 @pytest.mark.parametrize("system", ["joint", "word"])
-def test_oracles_by_n_and_by_beam_equal_kaldis(kaldi, system):
+def test_oracles_by_n_and_by_beam_equal_kaldis_but_for_ties(kaldi, system):
     def errors(scores):
         return [scores[key].errors for key in ("wer", "pos_wer") if key in scores]
 
-    result = latscore.oracle(*kaldi(system, "eval"), distinct="pairs")
+    ref, decode = kaldi(system, "eval")
     by_n, by_beam = (rows_of(kaldi.expected / system / "eval" / name) for name in ("nbest-oracle.tsv", "prune.tsv"))
-    assert [[n, *errors(scores)] for n, scores in result.nbest.items()] == [list(row.values()) for row in by_n]
-    found = [[beam, result.arcs[beam], *errors(scores)] for beam, scores in result.beam.items()]
-    assert found == [list(row.values()) for row in by_beam]
+    beams = [row["beam"] + margin for row in by_beam for margin in (-1e-4, 0, 1e-4)]
+    result = latscore.oracle(ref, decode, distinct="pairs", beam=beams)
+    for beam, arcs, *expected in map(dict.values, by_beam):
+        assert errors(result.beam[beam]) == expected
+        assert result.arcs[beam - 1e-4] <= arcs <= result.arcs[beam + 1e-4]
+    for n, *expected in map(dict.values, by_n):
+        if errors(result.nbest[n]) != expected:
+            assert expected in [errors(scores) for scores in with_ties_swapped(ref, decode, int(n))]
+    assert sum(errors(result.nbest[row["n"]]) != list(row.values())[1:] for row in by_n) <= 1
     assert sum(one.errors for key, one in result.causes.items() if key.startswith("word")) == result.best["wer"].errors
+
+
+def with_ties_swapped(ref, decode, n):
+    """The n-best oracle, for each way of choosing between an nth and a next entry that cost the same to 0.0001."""
+    options = []
+    for lattice in fst.read_lattices(decode):
+        paths = fst.nbest_paths(lattice, n + 1)
+        tied = len(paths) > n and paths[-1].cost - paths[-2].cost < 1e-4
+        lists = [paths[:n], *([paths[: n - 1] + paths[n:]] if tied else [])]
+        options.append([listed(lattice.key, [path.labels for path in one], lattice.symbols) for one in lists])
+    return [latscore.oracle(ref, lattices, nbest=1, beam=0).lattice for lattices in product(*options)]
+
+
+def listed(key, sequences, symbols):
+    """A lattice of these label sequences and no others."""
+    arcs, finals = [], []
+    for labels in sequences:
+        for position, label in enumerate((0, *labels)):
+            arcs.append((len(arcs) if position else 0, len(arcs) + 1, label))
+        finals.append(len(arcs))
+    return fst.Lattice.from_arcs(arcs, finals, key=key, symbols=symbols)
 
 
 @pytest.mark.parametrize(("system", "name"), SETS)
@@ -81,9 +109,9 @@ def test_depth_and_minimum_bayes_risk_equal_kaldis(kaldi, system, name):
         depths, rel=1e-6
     )
     result = latscore.score(ref, decode, path="mbr")
-    assert result.paths["mbr"]["wer"].errors == pytest.approx(MBR_ERRORS[system, name], rel=0.005)
+    assert result.paths["mbr"]["wer"].errors == MBR_ERRORS[system, name]
     kaldis = by_id(kaldi.expected / system / name / "mbr-words.txt")
-    assert sum(list(one.words) != kaldis[id] for id, one in result.hypotheses["mbr"].items()) <= 2
+    assert {id: list(one.words) for id, one in result.hypotheses["mbr"].items()} == kaldis
 
 
 @pytest.mark.parametrize("form", ["compact.ark", "compact.symbols.txt", "plain.ark.gz"])
@@ -109,5 +137,5 @@ def test_confusion_networks_equal_kaldis(shared):
             expected = dict(zip(map(int, fields[::2]), map(float, fields[1::2]), strict=True))
             assert (
                 max(abs(dict(found).get(label, 0) - expected.get(label, 0)) for label in {*dict(found), *expected})
-                < 0.002
+                < 1e-6
             )

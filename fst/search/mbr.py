@@ -3,11 +3,15 @@
 A *pivot* sequence, with an empty slot around each word, is aligned to the whole lattice. That gives each slot a
 distribution over words; the likeliest words become the new pivot, until nothing changes. Each round takes
 O(arcs x slots) time and O(states x slots) memory.
+
+A word can often go into either of two slots at the same cost, and then the last bit of a sum decides. To decide as
+Kaldi does, costs are rounded to single precision and states are visited in its order. Changing the order of the
+additions here or in `arrivals` changes about one utterance in a hundred.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,11 +20,12 @@ from fst.jit import Floats, Ints, kernel
 from fst.lattice import Lattice, batch_of
 from fst.search.best import best_routes
 from fst.search.oracle import Classes, check_cells
+from fst.search.order import depth_first
 from fst.search.posteriors import arrivals
 from fst.search.shape import state_frames
 
 _MOST_ROUNDS = 100
-_UNSLOTTED = 1 + 1e-5
+_UNSLOTTED = 1 + float(np.float32(1e-5))
 """A word outside every slot costs a little more than one in an empty slot, so that it shows in the network."""
 _PAIRED, _WORD_ALONE, _SLOT_ALONE = range(3)
 
@@ -71,7 +76,12 @@ def mbr_decode(lattice: Lattice, lmwt: float = 10.0, wip: float = 0.0) -> Consen
 
 def networks(batch: Batch, scale: Scale, classes: Classes) -> list[Network]:
     """Decode on the coarse classes, with the fine ones summed."""
-    by_arc, by_stop = arrivals(batch, scale)
+    batch, old = depth_first(batch)
+    classes = Classes(classes.coarse[old], classes.fine[old])
+    arc_cost, final_cost = (
+        cost.astype(np.float32).astype(np.float64) for cost in batch.costs(replace(scale, single=True))
+    )
+    by_arc, by_stop = arrivals(batch, arc_cost, final_cost)
     best, frames = best_routes(batch, scale), state_frames(batch).astype(np.float64)
     found = []
     for index in range(len(batch)):

@@ -7,8 +7,10 @@ import math
 import numpy as np
 
 from fst.batch import Batch, Scale
-from fst.jit import Floats, Ints, kernel, rows
+from fst.jit import Floats, Ints, kernel
 from fst.lattice import Lattice, batch_of
+
+_NEGLIGIBLE = math.log(2**-52)
 
 
 def arc_posteriors(lattice: Lattice, lmwt: float = 10.0, wip: float = 0.0) -> Floats:
@@ -17,29 +19,39 @@ def arc_posteriors(lattice: Lattice, lmwt: float = 10.0, wip: float = 0.0) -> Fl
 
 
 def posteriors(batch: Batch, scale: Scale) -> Floats:
-    by_arc, by_stop = arrivals(batch, scale)
+    by_arc, by_stop = arrivals(batch, *batch.costs(scale))
     _pass_back(batch.first_arc, batch.target, by_arc, by_stop)
     return by_arc
 
 
-def arrivals(batch: Batch, scale: Scale) -> tuple[Floats, Floats]:
+def arrivals(batch: Batch, arc_cost: Floats, final_cost: Floats) -> tuple[Floats, Floats]:
     """The probability that a path came by an arc, given that it reached its target; and that it ends in a state."""
-    arc_cost, final_cost = batch.costs(scale)
-    forward = np.full(len(final_cost), -np.inf)
-    forward[batch.starts] = 0
-    _sum_forward(batch.first_arc, batch.target, arc_cost, forward)
-    ending, total = forward - final_cost, np.full(len(batch), -np.inf)
-    lattice = rows(batch.first_state)
-    np.logaddexp.at(total, lattice, ending)
-    return np.exp(forward[batch.source] - arc_cost - forward[batch.target]), np.exp(ending - total[lattice])
+    by_arc, by_stop = arc_cost.copy(), final_cost.copy()
+    _arrive(batch.first_state, batch.first_arc, batch.target, np.full(len(by_stop), -np.inf), by_arc, by_stop)
+    return by_arc, by_stop
 
 
 @kernel
-def _sum_forward(first_arc: Ints, target: Ints, arc_cost: Floats, forward: Floats) -> None:
-    for state in range(len(forward)):
-        for arc in range(first_arc[state], first_arc[state + 1]):
-            old, new = forward[target[arc]], forward[state] - arc_cost[arc]
-            forward[target[arc]] = max(old, new) + math.log1p(math.exp(-abs(old - new)))
+def _arrive(first_state: Ints, first_arc: Ints, target: Ints, forward: Floats, by_arc: Floats, by_stop: Floats) -> None:
+    """Turn costs into arrivals, by way of each state's forward log probability."""
+    for index in range(len(first_state) - 1):
+        low, high, total = first_state[index], first_state[index + 1], -np.inf
+        if low < high:
+            forward[low] = 0.0
+        for state in range(low, high):
+            total = _log_add(total, forward[state] - by_stop[state])
+            for arc in range(first_arc[state], first_arc[state + 1]):
+                forward[target[arc]] = _log_add(forward[target[arc]], forward[state] - by_arc[arc])
+        for state in range(low, high):
+            by_stop[state] = math.exp(forward[state] - by_stop[state] - total)
+            for arc in range(first_arc[state], first_arc[state + 1]):
+                by_arc[arc] = math.exp(forward[state] - by_arc[arc] - forward[target[arc]])
+
+
+@kernel
+def _log_add(a: float, b: float) -> float:
+    gap = -abs(a - b)
+    return max(a, b) + math.log1p(math.exp(gap)) if gap >= _NEGLIGIBLE else max(a, b)
 
 
 @kernel

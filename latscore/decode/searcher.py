@@ -59,7 +59,12 @@ class Searcher:
         )
 
     def networks(self) -> list[Network]:
-        return networks(self.batch, self.scale, self.classes)
+        batch = self.batch
+        if self.vocabulary.tagged:
+            # Kaldi decodes a joint lattice on words only after its tags are cut off in a text archive. Near ties
+            # depend on the last digits of the costs, so the same digits are used here.
+            batch = replace(batch, arcs=batch.arcs.as_in_text(), finals=batch.finals.as_in_text())
+        return networks(batch, self.scale, self.classes)
 
     def consensus(self, index: int, network: Network) -> Utterance:
         spelt = self.vocabulary.utterance(self.ids[index], network.chosen.tolist())

@@ -51,7 +51,7 @@ def lay_out(edges: Sequence[Edge], finals: set[int]) -> Layout:
     for edge in edges:
         source, target = states[edge.source], states[edge.target]
         route = [source, *(Spot(column, 10) for column in range(source.column + 1, target.column)), target]
-        route[1].height, route[1].width = 30, 14 + 7.6 * max(cell_len(printable(edge.text)), 3)
+        route[1].height, route[1].width = 34, 14 + 7.6 * max(cell_len(printable(edge.text)), 3)
         for before, after in pairwise(route):
             pull = 4.0 if edge.best or edge.oracle else 1.0
             before.right.append((after, pull))
