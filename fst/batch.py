@@ -50,7 +50,7 @@ class Weights:
         def rounded(costs: Floats) -> Floats:
             size = np.where(np.isfinite(costs) & (np.abs(costs) > 1e-30), np.abs(costs), 1)
             shift = 10 ** (5 - np.floor(np.log10(size)))
-            return (np.round(costs * shift) / shift).astype(np.float32).astype(np.float64)
+            return np.array(np.round(costs * shift) / shift, np.float32).astype(np.float64)
 
         return Weights(rounded(self.graph), rounded(self.acoustic), self.frames)
 
