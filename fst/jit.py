@@ -20,7 +20,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 def kernel(function: F) -> F:
     """Compile on first call, run without the GIL, and keep the machine code on disk where possible.
 
-    Numba renews its cache only when a kernel's own file changes, so a kernel calls no kernel of another file.
+    Numba renews its cache only when a kernel's own file changes. After editing a kernel that another file's
+    kernels call, touch that file too.
     """
     try:
         return cast(F, njit(cache=True, nogil=True, error_model="numpy")(function))

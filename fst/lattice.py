@@ -29,9 +29,10 @@ class Lattice:
     no complete path has no states. Make one with `from_arcs`, `from_pynini` or `fst.read_lattices`.
     """
 
-    __slots__ = ("_batch", "_symbols")
+    __slots__ = ("_batch", "_lmwt", "_symbols")
 
-    def __init__(self, batch: Batch, symbols: SymbolTable | None = None) -> None:
+    def __init__(self, batch: Batch, symbols: SymbolTable | None = None, lmwt: float = 10.0) -> None:
+        self._lmwt = lmwt
         self._batch = batch
         self._symbols = symbols
 
@@ -77,9 +78,9 @@ class Lattice:
         arcs, finals, own_symbols = bridges.from_pynini(machine)
         return cls.from_arcs(arcs, finals, start=max(machine.start(), 0), key=key, symbols=symbols or own_symbols)
 
-    def to_pynini(self, lmwt: float = 10.0, wip: float = 0.0) -> Any:
+    def to_pynini(self, lmwt: float | None = None, wip: float = 0.0) -> Any:
         """A tropical `pynini.Fst` acceptor with the same states and arcs, and the two costs made one."""
-        return bridges.to_pynini(self._batch, Scale(lmwt, wip), self._symbols)
+        return bridges.to_pynini(self._batch, scale_for(self, lmwt, wip), self._symbols)
 
     def to_networkx(self) -> networkx.MultiDiGraph[int]:
         """A graph with a node for each state and an edge, keyed by its arc number, for each arc."""
@@ -89,6 +90,11 @@ class Lattice:
     def key(self) -> str:
         """The utterance id."""
         return self._batch.keys[0]
+
+    @property
+    def lmwt(self) -> float:
+        """The LM weight that searches use by default: 10, or 1 if the file's own scales are already in the costs."""
+        return self._lmwt
 
     @property
     def symbols(self) -> SymbolTable | None:
@@ -162,6 +168,10 @@ class Path:
 
 def batch_of(lattice: Lattice) -> Batch:
     return lattice._batch
+
+
+def scale_for(lattice: Lattice, lmwt: float | None, wip: float) -> Scale:
+    return Scale(lattice.lmwt if lmwt is None else lmwt, wip)
 
 
 def paths_of(lattice: Lattice, routes: Routes, errors: int | None = None) -> list[Path]:

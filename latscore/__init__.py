@@ -29,6 +29,7 @@ __all__ = [
     "annotate",
     "compare",
     "compute_wer",
+    "lattice_convert",
     "lattice_draw",
     "lattice_info",
     "lattice_prune",
@@ -50,7 +51,8 @@ if TYPE_CHECKING:
     from latscore.analysis.sweep import SweepResult
     from latscore.annotate.commands import annotate, train
     from latscore.api.compare import compare
-    from latscore.api.lattice import lattice_draw, lattice_info, lattice_prune
+    from latscore.api.convert import lattice_convert, lattice_prune
+    from latscore.api.lattice import lattice_draw, lattice_info
     from latscore.api.oracle import oracle
     from latscore.api.score import score
     from latscore.api.sweep import sweep
@@ -85,9 +87,10 @@ else:
             "annotate": "latscore.annotate.commands",
             "compare": "latscore.api.compare",
             "compute_wer": "latscore.compat.compute_wer",
+            "lattice_convert": "latscore.api.convert",
             "lattice_draw": "latscore.api.lattice",
             "lattice_info": "latscore.api.lattice",
-            "lattice_prune": "latscore.api.lattice",
+            "lattice_prune": "latscore.api.convert",
             "oracle": "latscore.api.oracle",
             "paths": "latscore.decode.paths",
             "read_corpus": "latscore.corpus.files",

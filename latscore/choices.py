@@ -1,5 +1,7 @@
 """The values that options can take. The command line needs them before anything heavy is imported."""
 
+from fst.formats.names import FORMAT_NAMES
+
 ALIGNMENTS = ("matches", "kaldi", "sclite", "srleval")
 MISSING = ("empty", "skip", "error")
 ORACLE_BY = ("words", "pairs")
@@ -9,10 +11,10 @@ TAG_COLUMNS = ("xpos", "upos")
 MODEL_KINDS = ("tagger", "parser")
 
 REF_FORMATS = ("text", "conllu")
-HYP_FORMATS = (*REF_FORMATS, "kaldi")
+HYP_FORMATS = (*REF_FORMATS, *FORMAT_NAMES)
 OUTPUT_FORMATS = ("text", "pos", "conllu")
 PATH_FORMATS = (*OUTPUT_FORMATS, "trn", "ctm", "sausages", "jsonl")
-ARCHIVE_FORMATS = ("kaldi", "kaldi-text")
+ARCHIVE_FORMATS = ("kaldi", "kaldi-text", "slf", "openfst-text", "far")
 DRAWING_FORMATS = ("svg", "dot")
 REPORT_FORMATS = ("text", "json", "csv", "markdown", "latex")
 

@@ -1,22 +1,18 @@
-"""Kaldi's text archives: a key on a line of its own, a line for each arc or final state, then a blank line.
-
-Whether labels are ids or words holds for a whole file, and words may be digits. So a file is read twice:
-`survey` lists its labels, and `read` is told what each stands for.
-"""
+"""Kaldi's text archives: a key on a line of its own, a line for each arc or final state, then a blank line."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from fst.batch import Weights
-from fst.draft import Draft
-from fst.errors import InputError, quoted, warn
+from fst.errors import InputError, quoted
+from fst.formats.fields import real_at, slot_of, whole_at
+from fst.formats.pieces import EPSILON, Piece, Reading, numbered
 from fst.jit import Bytes, Floats, Ints, kernel
 from fst.streams import Source, refill
 
@@ -35,8 +31,6 @@ _PROBLEMS = {
 
 # The places in a parser's cursor.
 _AT, _LINES, _RECORDS, _ENTRIES, _LABELS, _FAILED_AT, _FAILED_LINE = range(7)
-_POWERS = np.array([float(10**power) for power in range(23)])
-_INFINITY = np.frombuffer(b"infinity", np.uint8)
 
 
 def recognises(head: bytes) -> bool:
@@ -59,37 +53,7 @@ def recognises(head: bytes) -> bool:
     return len(arcs) + len(finals) >= 0.8 * len(body) and (weighted or not lines[0].isdigit() or linked == len(arcs))
 
 
-def survey(source: Source) -> dict[str, tuple[int, str]]:
-    """Every label in the archive as it is written, with the line and the key where it first stands."""
-    found: dict[str, tuple[int, str]] = {}
-    try:
-        for piece in _pieces(source, warnings=False):
-            for label, line, record in zip(piece.labels, piece.label_lines, piece.label_records, strict=True):
-                found.setdefault(label, (line, piece.draft.keys[record]))
-    except InputError:
-        if not source.tolerant:
-            raise
-    return found
-
-
-def read(source: Source, meaning: Mapping[str, int]) -> Iterator[Draft]:
-    """The archive's lattices in batches. `meaning` gives the integer label for everything that `survey` found."""
-    for piece in _pieces(source, warnings=True):
-        piece.draft.label[:] = np.array([meaning[label] for label in piece.labels], np.int32)[piece.draft.label]
-        yield piece.draft
-
-
-@dataclass(frozen=True, slots=True)
-class _Piece:
-    """Lattices whose labels are still positions in `labels`."""
-
-    draft: Draft
-    labels: list[str]
-    label_lines: list[int]
-    label_records: list[int]
-
-
-def _pieces(source: Source, *, warnings: bool) -> Iterator[_Piece]:
+def read(source: Source, reading: Reading) -> Iterator[Piece]:
     data, lines, ended = b"", 0, False
     with closing(source.text_blocks()) as blocks:
         while not ended:
@@ -101,10 +65,10 @@ def _pieces(source: Source, *, warnings: bool) -> Iterator[_Piece]:
                 raise error
             data, lines = data[used:], lines + count
     if data.strip():
-        yield _unclosed(source, data, lines, warnings=warnings)
+        yield _unclosed(source, data, lines, reading)
 
 
-def _unclosed(source: Source, data: bytes, lines: int, *, warnings: bool) -> _Piece:
+def _unclosed(source: Source, data: bytes, lines: int, reading: Reading) -> Piece:
     """The last lattice, when no blank line ends it. Editors drop that line, but so does a killed job."""
     piece, _, _, problem = _parse(source, data + b"\n\n", lines)
     draft = piece.draft
@@ -116,12 +80,12 @@ def _unclosed(source: Source, data: bytes, lines: int, *, warnings: bool) -> _Pi
         cause = f"the archive is cut short in lattice {key}" + (f" ({problem.cause})" if problem else "")
         last = lines + data.rstrip().count(b"\n") + 1
         raise InputError(source.name, last, cause, "copy the archive again, or rerun the job that wrote it")
-    if warnings and not data.endswith(b"\n"):
-        warn(f"{source.name} has no line end after its last lattice, {key}; check that it was not cut short")
+    if not data.endswith(b"\n"):
+        reading.note(f"{source.name} has no line end after its last lattice, {key}; check that it was not cut short")
     return piece
 
 
-def _parse(source: Source, data: bytes, lines_before: int) -> tuple[_Piece, int, int, InputError | None]:
+def _parse(source: Source, data: bytes, lines_before: int) -> tuple[Piece, int, int, InputError | None]:
     """The lattices that a blank line ends, the bytes and lines that they take, and the fault that stopped parsing."""
     size = data.count(b"\n") + 1
     records, labels = np.empty((size, 2), np.int64), np.empty((size, 4), np.int64)
@@ -154,35 +118,12 @@ def _parse(source: Source, data: bytes, lines_before: int) -> tuple[_Piece, int,
         return found
 
     labels = labels[:label_count]
-    draft = _draft(source.name, texts(records[:count]), entries[:, :entry_count], weights[:entry_count])
-    piece = _Piece(draft, texts(labels[:, :2]), (labels[:, 2] + lines_before).tolist(), labels[:, 3].tolist())
+    keys, (record, state, target, label) = texts(records[:count]), entries[:, :entry_count]
+    draft = numbered(source.name, keys, record, (state, target, label), weights[:entry_count])
+    places = [(lines_before + line, keys[index]) for line, index in labels[:, 2:].tolist()]
+    words = texts(labels[:, :2])
+    piece = Piece(draft, words, places, spelt=EPSILON in words)
     return piece, used, lines, problem
-
-
-def _draft(name: str, keys: list[str], entries: Ints, weights: Weights) -> Draft:
-    """Number the states that occur, so that a huge state number costs nothing."""
-    record, source, target, label = entries
-    arcs, ends = np.flatnonzero(target >= 0), np.flatnonzero(target < 0)
-    named = np.concatenate([record << 32 | source, record[arcs] << 32 | target[arcs]])
-    names, number = np.unique(named, return_inverse=True)
-    number = number.astype(np.int32)
-    first_entry = np.searchsorted(record, np.arange(len(keys) + 1))
-    start = np.where(np.diff(first_entry) > 0, np.append(number, 0)[first_entry[:-1]], -1).astype(np.int32)
-    finals = Weights.not_final(len(names))
-    finals.put(number[ends], weights[ends])
-    first_state = np.searchsorted(names, np.arange(len(keys) + 1) << 32)
-    return Draft(
-        name,
-        keys,
-        first_state,
-        start,
-        number[arcs],
-        number[len(record) :],
-        label[arcs].astype(np.int32),
-        weights[arcs],
-        finals,
-        names & 0xFFFFFFFF,
-    )
 
 
 @kernel
@@ -213,14 +154,14 @@ def _lines(
             cursor[_AT], cursor[_LINES], cursor[_RECORDS] = at, line, record
             cursor[_ENTRIES], cursor[_LABELS] = entry, label_count
             continue
-        source = _whole(data, low[0], high[0])
+        source = whole_at(data, low[0], high[0])
         if not inside:
             if fields > 5 or (fields > 1 and source >= 0):
                 return _BAD_KEY
             records[record, 0], records[record, 1] = low[0], high[last]
             inside = True
             continue
-        target = _whole(data, low[1], high[1]) if fields > 2 else -1
+        target = whole_at(data, low[1], high[1]) if fields > 2 else -1
         if source < 0 or (fields > 2 and target < 0):
             return _BAD_STATE
         comma = _find_comma(data, low[last], high[last])
@@ -233,14 +174,14 @@ def _lines(
         label = 0
         if fields > 2:
             word = last - weighted
-            if fields > 5 or (fields == 4 and word == 3 and _whole(data, low[2], high[2]) < 0):
+            if fields > 5 or (fields == 4 and word == 3 and whole_at(data, low[2], high[2]) < 0):
                 return _BAD_COLUMNS
             if layout not in (0, word):
                 return _MIXED
             layout = word
             if word == 3:
-                frames[entry] = _whole(data, low[2], high[2]) > 0
-            slot = _slot(data, low[word], high[word], labels, slots)
+                frames[entry] = whole_at(data, low[2], high[2]) > 0
+            slot = slot_of(data, low[word], high[word], labels, slots)
             if slots[slot] == 0:
                 new = labels[label_count]
                 new[0], new[1], new[2], new[3] = low[word], high[word], line, record
@@ -271,17 +212,6 @@ def _split(data: Bytes, at: int, low: Ints, high: Ints) -> tuple[int, int]:
 
 
 @kernel
-def _whole(data: Bytes, low: int, high: int) -> int:
-    """A whole number below 2**31, or -1."""
-    value = 0
-    for at in range(low, high):
-        value = 10 * value + data[at] - 48
-        if not 48 <= data[at] <= 57 or value >= 1 << 31:
-            return -1
-    return value if low < high else -1
-
-
-@kernel
 def _find_comma(data: Bytes, at: int, high: int) -> int:
     while at < high and data[at] != 44:
         at += 1
@@ -292,62 +222,9 @@ def _find_comma(data: Bytes, at: int, high: int) -> int:
 def _weight(data: Bytes, low: int, comma: int, high: int) -> tuple[float, float, int]:
     """The two costs and the number of transition ids, which is -1 if anything is malformed."""
     second = _find_comma(data, comma + 1, high)
-    graph, acoustic = _real(data, low, comma), _real(data, comma + 1, min(second, high))
+    graph, acoustic = real_at(data, low, comma), real_at(data, comma + 1, min(second, high))
     ids, sound = int(second + 1 < high), graph == graph and acoustic == acoustic
     for at in range(second + 1, high):
         ids += data[at] == 95
         sound &= (data[at] == 95) | ((data[at] >= 48) & (data[at] <= 57))
     return graph, acoustic, ids if sound else -1
-
-
-@kernel
-def _real(data: Bytes, at: int, high: int) -> float:
-    """A decimal number or infinity, or NaN. It is correctly rounded up to 15 digits and exponents of 22."""
-    sign = -1.0 if at < high and data[at] == 45 else 1.0
-    at += at < high and (data[at] == 45 or data[at] == 43)
-    if high - at in (3, 8):
-        infinite = True
-        for i in range(high - at):
-            infinite &= data[at + i] | 32 == _INFINITY[i]
-        if infinite:
-            return sign * np.inf
-    digits, mantissa, exponent, point = 0, 0, 0, False
-    while at < high and (48 <= data[at] <= 57 or (data[at] == 46 and not point)):
-        if data[at] == 46:
-            point = True
-        else:
-            digits += 1
-            if mantissa < 100_000_000_000_000_000:
-                mantissa = 10 * mantissa + data[at] - 48
-                exponent -= point
-            else:
-                exponent += not point
-        at += 1
-    if digits == 0:
-        return np.nan
-    if at < high:
-        signed = at + 1 < high and (data[at + 1] == 45 or data[at + 1] == 43)
-        power = _whole(data, at + 1 + signed, high)
-        if data[at] | 32 != 101 or power < 0:
-            return np.nan
-        exponent += -power if data[at + 1] == 45 else power
-    scale: float = _POWERS[abs(exponent)] if abs(exponent) < len(_POWERS) else 10.0 ** float(min(abs(exponent), 308))
-    return sign * (mantissa / scale if exponent < 0 else mantissa * scale)
-
-
-@kernel
-def _slot(data: Bytes, low: int, high: int, labels: Ints, slots: Ints) -> int:
-    """The slot of an open-addressed table that holds this label's number plus one, or the free slot for it."""
-    code = 0
-    for at in range(low, high):
-        code = (code * 16777619 + data[at]) & 0xFFFFFFFF
-    slot = (code * 1540483477 >> 20) & (len(slots) - 1)
-    while slots[slot]:
-        other = labels[slots[slot] - 1, 0]
-        same = labels[slots[slot] - 1, 1] - other == high - low
-        for i in range(high - low):
-            same = same and data[other + i] == data[low + i]
-        if same:
-            break
-        slot = (slot + 1) & (len(slots) - 1)
-    return slot

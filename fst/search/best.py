@@ -8,14 +8,14 @@ import numpy as np
 
 from fst.batch import Batch, Routes, Scale
 from fst.jit import Floats, Ints, kernel
-from fst.lattice import Lattice, Path, batch_of, paths_of
+from fst.lattice import Lattice, Path, batch_of, paths_of, scale_for
 
 _CELLS_AT_ONCE = 1 << 22
 
 
-def best_path(lattice: Lattice, lmwt: float = 10.0, wip: float = 0.0) -> Path | None:
+def best_path(lattice: Lattice, lmwt: float | None = None, wip: float = 0.0) -> Path | None:
     """The path of least graph + acoustic / lmwt + wip per label, or None if the lattice has no complete path."""
-    return next(iter(paths_of(lattice, best_routes(batch_of(lattice), Scale(lmwt, wip)))), None)
+    return next(iter(paths_of(lattice, best_routes(batch_of(lattice), scale_for(lattice, lmwt, wip)))), None)
 
 
 def best_routes(batch: Batch, scale: Scale) -> Routes:

@@ -17,7 +17,7 @@ import numpy as np
 
 from fst.batch import Batch, Scale
 from fst.jit import Floats, Ints, kernel
-from fst.lattice import Lattice, batch_of
+from fst.lattice import Lattice, batch_of, scale_for
 from fst.search.best import best_routes
 from fst.search.oracle import Classes, check_cells
 from fst.search.order import depth_first
@@ -67,9 +67,9 @@ class Consensus:
     """The confusion network: each slot's labels (0 for none) and their posteriors, likeliest first."""
 
 
-def mbr_decode(lattice: Lattice, lmwt: float = 10.0, wip: float = 0.0) -> Consensus:
+def mbr_decode(lattice: Lattice, lmwt: float | None = None, wip: float = 0.0) -> Consensus:
     batch = batch_of(lattice)
-    (network,) = networks(batch, Scale(lmwt, wip), Classes(batch.label, batch.label))
+    (network,) = networks(batch, scale_for(lattice, lmwt, wip), Classes(batch.label, batch.label))
     slots = tuple(map(tuple, network.slots()))
     return Consensus(tuple(network.chosen.tolist()), tuple(network.confidence.tolist()), slots)
 

@@ -13,7 +13,7 @@ import numpy as np
 from fst.batch import Batch, Routes, Scale
 from fst.errors import InputError, quoted
 from fst.jit import Floats, Ints, kernel, offsets
-from fst.lattice import Lattice, Path, batch_of, paths_of
+from fst.lattice import Lattice, Path, batch_of, paths_of, scale_for
 from fst.limits import MAX_NBEST, MAX_NBEST_ITEMS
 from fst.search.best import detours
 
@@ -23,10 +23,10 @@ _STATE, _ARC, _BEFORE, _CLASS, _CHILD, _FIRST_ITEM, _FIRST_BRANCH, _PARENT, _VIA
 _ITEM_COST, _BRANCH_COST = range(2)
 
 
-def nbest_paths(lattice: Lattice, n: int, lmwt: float = 10.0, wip: float = 0.0) -> list[Path]:
+def nbest_paths(lattice: Lattice, n: int, lmwt: float | None = None, wip: float = 0.0) -> list[Path]:
     """The cheapest path for each of the n cheapest label sequences, cheapest first. The first is the best path."""
     batch = batch_of(lattice)
-    return paths_of(lattice, nbest_routes(batch, Scale(lmwt, wip), batch.label, n))
+    return paths_of(lattice, nbest_routes(batch, scale_for(lattice, lmwt, wip), batch.label, n))
 
 
 def check_n(n: int) -> None:

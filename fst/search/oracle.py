@@ -15,7 +15,7 @@ import numpy as np
 from fst.batch import Batch, Routes, Scale, Weights
 from fst.errors import InputError, quoted
 from fst.jit import Floats, Ints, kernel, offsets, rows
-from fst.lattice import Lattice, Path, batch_of, paths_of
+from fst.lattice import Lattice, Path, batch_of, paths_of, scale_for
 from fst.limits import MAX_ORACLE_CELLS
 
 FREE = 0
@@ -44,7 +44,12 @@ class References:
 
 
 def oracle_path(
-    lattice: Lattice, reference: Sequence[int], lmwt: float = 10.0, wip: float = 0.0, *, ignore: Collection[int] = ()
+    lattice: Lattice,
+    reference: Sequence[int],
+    lmwt: float | None = None,
+    wip: float = 0.0,
+    *,
+    ignore: Collection[int] = (),
 ) -> Path | None:
     """The cheapest of the paths with fewest edits from `reference`, or None if the lattice has no complete path.
 
@@ -54,7 +59,9 @@ def oracle_path(
     wanted = np.array([label for label in reference if label not in free], np.int32)
     labels = np.where(np.isin(lattice.label, free), FREE, lattice.label).astype(np.int32)
     references = References(np.array([0]), np.array([len(wanted)]), Classes(wanted, wanted))
-    routes, penalty = oracle_routes(batch_of(lattice), Scale(lmwt, wip), Classes(labels, labels), references)
+    routes, penalty = oracle_routes(
+        batch_of(lattice), scale_for(lattice, lmwt, wip), Classes(labels, labels), references
+    )
     return next(iter(paths_of(lattice, routes, int(penalty[0]) // EDIT)), None)
 
 

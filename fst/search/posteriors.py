@@ -8,14 +8,14 @@ import numpy as np
 
 from fst.batch import Batch, Scale
 from fst.jit import Floats, Ints, kernel
-from fst.lattice import Lattice, batch_of
+from fst.lattice import Lattice, batch_of, scale_for
 
 _NEGLIGIBLE = math.log(2**-52)
 
 
-def arc_posteriors(lattice: Lattice, lmwt: float = 10.0, wip: float = 0.0) -> Floats:
+def arc_posteriors(lattice: Lattice, lmwt: float | None = None, wip: float = 0.0) -> Floats:
     """For each arc, the share of the lattice's probability that lies on paths through it."""
-    return posteriors(batch_of(lattice), Scale(lmwt, wip))
+    return posteriors(batch_of(lattice), scale_for(lattice, lmwt, wip))
 
 
 def posteriors(batch: Batch, scale: Scale) -> Floats:

@@ -8,16 +8,16 @@ from fst.batch import Batch, Scale, Weights
 from fst.draft import Draft
 from fst.errors import InputError
 from fst.jit import Flags, Floats, Ints, kernel
-from fst.lattice import Lattice, batch_of
+from fst.lattice import Lattice, batch_of, scale_for
 from fst.search.best import detours
 
 _ROUNDING = 1e-9
 
 
-def prune(lattice: Lattice, beam: float, lmwt: float = 10.0, wip: float = 0.0) -> Lattice:
+def prune(lattice: Lattice, beam: float, lmwt: float | None = None, wip: float = 0.0) -> Lattice:
     """Keep the arcs and final states that lie on some path within `beam` of the best. Costs stay as they are."""
     batch = batch_of(lattice)
-    return Lattice(within(batch, margins(batch, Scale(lmwt, wip)), beam), lattice.symbols)
+    return Lattice(within(batch, margins(batch, scale_for(lattice, lmwt, wip)), beam), lattice.symbols, lattice.lmwt)
 
 
 def check_beam(beam: float | None) -> None:

@@ -144,8 +144,9 @@ class Evaluation:
         warn_of_mismatch(ref, first, totals[names[0]], from_lattices=from_lattices)
 
         settings: dict[str, Setting] = {"align": self.rules.align, "missing": self.rules.missing}
-        if from_lattices:
+        if isinstance(system.hyp, Lattices):
             settings |= {"lmwt": system.scale.lmwt, "wip": system.scale.wip, "oracle-by": self.rules.oracle_by}
+            settings |= dict.fromkeys(system.hyp.own_weights, "own")
             settings |= {"tuned-for": system.tuned} if system.tuned else {}
             settings |= {} if self.rules.beam is None else {"beam": float(self.rules.beam)}
         settings["separator"] = self._inputs.separator

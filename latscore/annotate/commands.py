@@ -18,7 +18,7 @@ from latscore.corpus import files
 from latscore.corpus.conllu import with_column
 from latscore.corpus.files import Transcripts
 from latscore.corpus.model import Corpus, tag_set, traits
-from latscore.decode.inputs import Hypotheses, Inputs, Words, choose_column, scale_of, traits_of
+from latscore.decode.inputs import Hypotheses, Inputs, Words, choose_column, traits_of
 from latscore.decode.lattices import Lattices
 
 
@@ -89,13 +89,12 @@ def annotate(
     """
     check_choice("the format", format, OUTPUT_FORMATS)
     check_writable(output)
-    scale = scale_of(lmwt, wip)
     annotator = Annotator(treebank, parser, separator, timeout, jobs)
     named, parse = annotator.named_tagger(tagger), annotator.can_parse
     if not parse and named is None:
         raise InputError(cause="there is no model to annotate with", remedy="pass --treebank, --parser or --tagger")
     inputs = Inputs(separator, ignore, allow_commands)
-    opened = inputs.hypothesis(hyp, hyp_format, words)
+    opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip))
     inputs.warn_of_unseen()
     known = traits_of(opened)
     tag = retag or not parse or not known.tagged
@@ -106,7 +105,7 @@ def annotate(
     column = choose_column(tags, annotator.offers() + ([] if tag else [known.offered]))
     annotator.use_column(column)
     if isinstance(opened, Lattices):
-        opened = opened.paths(["best"], scale, jobs=jobs)["best"]
+        opened = opened.paths(["best"], opened.scale, jobs=jobs)["best"]
     job = Job(tag, parse, named, [opened if tag else with_column(opened, column)])
     carry_out([job], annotator)
     files.write_corpus(job.corpora[0], output, format, separator)

@@ -19,7 +19,7 @@ from latscore.choices import LMWT_GRID, RESAMPLES, TESTS, TIMEOUT, WIP_GRID
 from latscore.corpus.files import Transcripts
 from latscore.corpus.speakers import SpeakerMap, with_speakers
 from latscore.decode.inputs import Hypotheses, Inputs, Words, traits_of
-from latscore.decode.lattices import Lattices
+from latscore.decode.lattices import SWEPT, Lattices
 
 T = TypeVar("T")
 PerSystem: TypeAlias = T | Mapping[str, T] | None
@@ -80,9 +80,10 @@ def compare(
     opened = []
     used: set[str] = set()
     for name, hyp in systems.items():
-        hypothesis = inputs.hypothesis(
-            hyp, *(each[flag].get(name, each[flag].get("")) for flag in ("hyp-format", "words"))
+        format, table, weight, penalty = (
+            each[flag].get(name, each[flag].get("")) for flag in ("hyp-format", "words", "lmwt", "wip")
         )
+        hypothesis = inputs.hypothesis(hyp, format, table, SWEPT if name in each["dev"] else (weight, penalty))
         # A value for all systems goes only to those that can use it.
         fits = dict.fromkeys(("words", "lmwt", "wip"), isinstance(hypothesis, Lattices))
         fits["tagger"] = not traits_of(hypothesis).tagged

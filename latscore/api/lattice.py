@@ -1,4 +1,4 @@
-"""The commands `lattice info`, `lattice prune` and `lattice draw`."""
+"""The commands `lattice info` and `lattice draw`."""
 
 from __future__ import annotations
 
@@ -6,15 +6,14 @@ import os
 from collections.abc import Iterable
 
 from fst.errors import InputError, check_choice, quoted, some, warn
-from fst.formats.kaldi_writer import binary_records, text_records
 from fst.search.pruning import check_beam
-from fst.streams import StrPath, check_writable, write_packed
+from fst.streams import StrPath, check_writable
 from latscore.analysis.lattice_info import InfoResult, Size, sizes
 from latscore.analysis.signature import Setting, signature
-from latscore.choices import ARCHIVE_FORMATS, DRAWING_FORMATS, DRAWN_ARCS, ORACLE_BY
+from latscore.choices import DRAWING_FORMATS, DRAWN_ARCS, ORACLE_BY
 from latscore.corpus.files import Transcripts, write_text
 from latscore.corpus.symbols import nfc
-from latscore.decode.inputs import Hypotheses, Inputs, Words, scale_of
+from latscore.decode.inputs import Hypotheses, Inputs, Words
 from latscore.decode.searcher import Searcher
 from latscore.decode.sketch import sketch
 from latscore.report.drawing import dot_text, svg_text
@@ -38,57 +37,21 @@ def lattice_info(
 ) -> InfoResult:
     """Count states, arcs and frames, and give depth and density; after pruning, if there is a `beam`."""
     check_beam(beam)
-    scale, inputs = scale_of(lmwt, wip), Inputs(separator, ignore, allow_commands)
+    inputs = Inputs(separator, ignore, allow_commands)
     reference = None if ref is None else inputs.reference(ref, None)
-    each = sizes(inputs.lattices(hyp, hyp_format, words), scale, reference, beam, jobs)
+    lattices = inputs.lattices(hyp, hyp_format, words, (lmwt, wip))
+    scale = lattices.scale
+    each = sizes(lattices, scale, reference, beam, jobs)
     inputs.warn_of_unseen()
     settings: dict[str, Setting] = {
         "lmwt": scale.lmwt,
         "wip": scale.wip,
         "words": "best" if ref is None else "reference",
     }
+    settings |= dict.fromkeys(lattices.own_weights, "own")
     settings |= ({} if beam is None else {"beam": float(beam)}) | ({"ignore": inputs.ignore} if inputs.ignore else {})
     notes = ("density is for each word of the best path; for each reference word, pass --ref",) if ref is None else ()
     return InfoResult(signature(settings), sum(each.values(), Size()), each, notes)
-
-
-def lattice_prune(
-    hyp: Hypotheses,
-    output: StrPath,
-    *,
-    beam: float,
-    format: str | None = None,
-    words: Words = None,
-    lmwt: float | None = None,
-    wip: float | None = None,
-    hyp_format: str | None = None,
-    allow_commands: bool = False,
-) -> int:
-    """Write what lies within `beam` of each best path as a Kaldi archive, and return how many arcs that is.
-
-    `format` is "kaldi" (binary) or "kaldi-text". A name that ends in .gz is compressed.
-    """
-    check_beam(beam)
-    check_writable(output)
-    if format is not None:
-        check_choice("the format", format, ARCHIVE_FORMATS)
-    lattices = Inputs("", (), allow_commands).lattices(hyp, hyp_format, words)
-    own_words = lattices.stream.symbols if lattices.stream.spelt_out else None
-    if own_words and format == "kaldi":
-        cause = "the words are spelt out, and a binary archive needs ids"
-        raise InputError(lattices.traits.name, None, cause, "pass --words, or --format kaldi-text")
-    as_text = own_words is not None or format == "kaldi-text"
-    with write_packed(output) as file:
-
-        def write(searcher: Searcher) -> tuple[int, bool]:
-            batch = searcher.batch
-            file.write(text_records(batch, own_words) if as_text else binary_records(batch))
-            return len(batch.label), bool(batch.arcs.frames.any())
-
-        done = lattices.map(write, scale_of(lmwt, wip), beam=beam, jobs=1, fate="written as empty")
-    if any(timed for _, timed in done):
-        warn("times are kept, but every transition id is written as 1, so Kaldi cannot align these lattices")
-    return sum(arcs for arcs, _ in done)
 
 
 def lattice_draw(
@@ -120,7 +83,7 @@ def lattice_draw(
         raise InputError(cause=f"the number of arcs is {arcs}", remedy=f"give --arcs 0 to {_MOST_DRAWN:,}")
     inputs = Inputs(separator, ignore, allow_commands)
     reference = None if ref is None else inputs.reference(ref, None)
-    lattices = inputs.lattices(hyp, hyp_format, words)
+    lattices = inputs.lattices(hyp, hyp_format, words, (lmwt, wip))
     lattices.warn_of_ids()
     if reference is not None:
         lattices.check_oracle(reference, oracle_by)
@@ -133,7 +96,7 @@ def lattice_draw(
 
     ids = [
         one
-        for some_ids in lattices.map(look, scale_of(lmwt, wip), reference, jobs=1, fate="nothing to draw")
+        for some_ids in lattices.map(look, lattices.scale, reference, jobs=1, fate="nothing to draw")
         for one in some_ids
     ]
     if not found:

@@ -15,7 +15,7 @@ from latscore.annotate.annotator import Annotator
 from latscore.api.systems import write_page
 from latscore.choices import BEAMS, DISTINCT, NBEST_SIZES, PARSE_NBEST, TIMEOUT
 from latscore.corpus.files import Transcripts
-from latscore.decode.inputs import Hypotheses, Inputs, Words, scale_of
+from latscore.decode.inputs import Hypotheses, Inputs, Words
 
 
 def oracle(
@@ -49,7 +49,7 @@ def oracle(
 
     With a parser, also find the parse oracle among the `parse_nbest` best, and where LAS is lost.
     """
-    rules, scale = Rules(align, missing, oracle_by, tags, jobs), scale_of(lmwt, wip)
+    rules = Rules(align, missing, oracle_by, tags, jobs)
     check_choice("distinct", distinct, DISTINCT)
     sizes, beams = numbers("--nbest", nbest), numbers("--beam", beam)
     if not all(size.is_integer() for size in sizes):
@@ -60,13 +60,13 @@ def oracle(
         check_beam(width)
     check_writable(html)
     inputs = Inputs(separator, ignore, allow_commands)
-    reference, lattices = inputs.reference(ref, ref_format), inputs.lattices(hyp, hyp_format, words)
+    reference, lattices = inputs.reference(ref, ref_format), inputs.lattices(hyp, hyp_format, words, (lmwt, wip))
     inputs.warn_of_unseen()
     annotator = Annotator(treebank, parser, separator, timeout, jobs)
     evaluation = Evaluation(
-        reference, [System(lattices, scale, annotator.named_tagger(tagger))], annotator, inputs, rules
+        reference, [System(lattices, lattices.scale, annotator.named_tagger(tagger))], annotator, inputs, rules
     )
     study = Study([int(size) for size in sizes], beams, distinct, parse_nbest)
-    result = studied(evaluation, lattices, scale, study, drawings=html is not None)
+    result = studied(evaluation, lattices, lattices.scale, study, drawings=html is not None)
     write_page(result, html)
     return result

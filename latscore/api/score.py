@@ -18,6 +18,7 @@ from latscore.corpus.files import Transcripts
 from latscore.corpus.model import Corpus, traits
 from latscore.corpus.speakers import SpeakerMap, with_speakers
 from latscore.decode.inputs import Hypotheses, Inputs, Words
+from latscore.decode.lattices import SWEPT
 
 
 def score(
@@ -70,7 +71,7 @@ def score(
     check_writable(html)
     inputs = Inputs(separator, ignore, allow_commands)
     reference = with_speakers(inputs.reference(ref, ref_format), utt2spk)
-    opened = inputs.hypothesis(hyp, hyp_format, words)
+    opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip) if dev is None else SWEPT)
     inputs.warn_of_unseen()
     annotator = Annotator(treebank, parser, separator, timeout, jobs)
     system = system_of(opened, words, lmwt, wip, tagger, annotator)

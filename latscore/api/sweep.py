@@ -13,6 +13,7 @@ from latscore.api.systems import write_page
 from latscore.choices import LMWT_GRID, TIMEOUT, WIP_GRID
 from latscore.corpus.files import Transcripts
 from latscore.decode.inputs import Hypotheses, Inputs, Words
+from latscore.decode.lattices import SWEPT
 
 
 def sweep(
@@ -45,7 +46,7 @@ def sweep(
     rules, grid = Rules(align, missing, "words", tags, jobs), grid_of(lmwt, wip)
     check_writable(html)
     inputs = Inputs(separator, ignore, allow_commands)
-    reference, lattices = inputs.reference(ref, ref_format), inputs.lattices(hyp, hyp_format, words)
+    reference, lattices = inputs.reference(ref, ref_format), inputs.lattices(hyp, hyp_format, words, SWEPT)
     inputs.warn_of_unseen()
     annotator = Annotator(treebank, parser, separator, timeout, jobs)
     system = System(lattices, Scale(), annotator.named_tagger(tagger))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from fst.batch import Scale
 from fst.errors import warn
 from fst.streams import StrPath
 from latscore.analysis.evaluation import System
 from latscore.annotate.annotator import Annotator
 from latscore.corpus.files import write_text
 from latscore.corpus.model import Corpus, traits
-from latscore.decode.inputs import Opened, Words, scale_of
+from latscore.decode.inputs import Opened, Words
 from latscore.report.render import Reportable, render
 
 
@@ -17,7 +18,7 @@ def system_of(
 ) -> System:
     if isinstance(opened, Corpus) and (lmwt is not None or wip is not None or words is not None):
         warn(f"--lmwt, --wip and --words apply to lattices, and {traits(opened).name} is a transcript")
-    return System(opened, scale_of(lmwt, wip), annotator.named_tagger(tagger))
+    return System(opened, Scale() if isinstance(opened, Corpus) else opened.scale, annotator.named_tagger(tagger))
 
 
 def write_page(result: Reportable, html: StrPath | None) -> None:

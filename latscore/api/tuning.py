@@ -12,7 +12,7 @@ from latscore.annotate.annotator import Annotator
 from latscore.corpus.files import Transcripts
 from latscore.corpus.model import Corpus
 from latscore.decode.inputs import Hypotheses, Inputs, Words, traits_of
-from latscore.decode.lattices import Lattices
+from latscore.decode.lattices import SWEPT, Lattices
 from latscore.metrics.scores import MEASURES
 
 
@@ -53,7 +53,7 @@ class Tuner:
             return system
         if not isinstance(system.hyp, Lattices):
             raise InputError(traits_of(system.hyp).name, None, "a transcript has no weights to tune", "give lattices")
-        lattices = self._inputs.lattices(dev, None, words)
+        lattices = self._inputs.lattices(dev, None, words, SWEPT)
         on_dev = replace(system, hyp=lattices)
         evaluation = Evaluation(
             self._ref, [on_dev], annotator, self._inputs, replace(self._rules, beam=None), only=self._optimise

@@ -18,7 +18,7 @@ _PER_SYSTEM: dict[str, tuple[click.ParamType[Any], str, str]] = {
     "wip": (click.FLOAT, "P", "Word insertion penalty.  [default: 0]"),
     "dev": (click.STRING, "HYP", "Development lattices to take a system's weights from."),
     "tagger": (click.STRING, "MODEL", "A model, spacy:NAME or cmd:COMMAND, for systems without tags."),
-    "hyp_format": (click.Choice(choices.HYP_FORMATS), "FORMAT", "Overrule the format: text, conllu or kaldi."),
+    "hyp_format": (click.Choice(choices.HYP_FORMATS), "FORMAT", "Overrule the format found by content."),
 }
 
 

@@ -15,10 +15,16 @@ _hyp = options.together(
     click.argument("hyp"), options.words, options.weights, options.hyp_format, options.allow_commands
 )
 
+_written = options.together(
+    click.option("-o", "--output", required=True, metavar="FILE", help="The file to write; .gz packs it; - prints it."),
+    options.choice("--format", choices.ARCHIVE_FORMATS, "[default: by FILE's ending, .slf or .far; else Kaldi's]"),
+    click.option("--write-words", metavar="FILE", help="Also write the symbol table."),
+)
+
 
 @click.group()
 def lattice() -> None:
-    """Measure, prune or draw lattices."""
+    """Measure, convert, prune or draw lattices."""
 
 
 @lattice.command()
@@ -36,12 +42,20 @@ def info(**arguments: Any) -> None:
 
 
 @lattice.command()
+@_written
+@options.beam
+@_hyp
+def convert(**arguments: Any) -> None:
+    """Write lattices in another format, and say what it cannot hold."""
+    say("note", f"wrote {latscore.lattice_convert(**arguments):,} arcs")
+
+
+@lattice.command()
 @click.option("--beam", type=float, required=True, help="Keep what lies on a path within this of the best.")
-@click.option("-o", "--output", required=True, metavar="FILE", help="The archive to write; .gz packs it; - prints it.")
-@options.choice("--format", choices.ARCHIVE_FORMATS, "Binary or text.  [default: kaldi, unless words are spelt out]")
+@_written
 @_hyp
 def prune(**arguments: Any) -> None:
-    """Prune lattices, and write them as a Kaldi archive."""
+    """Prune lattices, and write them as `convert` does."""
     say("note", f"wrote {latscore.lattice_prune(**arguments):,} arcs")
 
 

@@ -47,10 +47,15 @@ tuning = together(
 )
 words = click.option("--words", metavar="FILE", help="Symbol table.  [default: words.txt beside HYP or in ../graph*/]")
 weights = together(
-    click.option("--lmwt", type=float, help="A path costs graph + acoustic / LMWT.  [default: 10]"),
-    click.option("--wip", type=float, help="Word insertion penalty, added for each word.  [default: 0]"),
+    click.option("--lmwt", type=float, help="A path costs graph + acoustic / LMWT.  [default: 10, or the file's]"),
+    click.option("--wip", type=float, help="Word insertion penalty, added for each word.  [default: 0, or the file's]"),
 )
-hyp_format = choice("--hyp-format", choices.HYP_FORMATS, "Overrule the format found by content; kaldi means lattices.")
+hyp_format = click.option(
+    "--hyp-format",
+    type=click.Choice(choices.HYP_FORMATS),
+    metavar="FORMAT",
+    help=f"Overrule the format found by content: {', '.join(choices.HYP_FORMATS)}.",
+)
 hypothesis = together(words, weights, hyp_format, reading)
 oracle_by = choice("--oracle-by", choices.ORACLE_BY, "Fewest errors in words, or in word|TAG pairs.", "words")
 ref_format = choice("--ref-format", choices.REF_FORMATS, "Overrule the format found by content.")

@@ -35,6 +35,6 @@ def score(**arguments: Any) -> None:
     """Score HYP against REF by every measure that they allow: WER, POS-WER, UAS/LAS and US/LS.
 
     REF is a transcript (words or word|TAG), a CoNLL-U treebank or a Kaldi data directory. HYP is any of those, or
-    Kaldi lattices: a decode directory, a file, a quoted glob, a specifier such as ark:FILE, or - for standard input.
+    lattices: a decode directory, a file or folder, a quoted glob, a specifier such as ark:FILE, or - (standard input).
     """
     printing.run_and_print(latscore.score, arguments)

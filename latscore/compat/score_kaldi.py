@@ -22,7 +22,7 @@ from latscore.corpus.model import traits
 from latscore.corpus.pairing import select
 from latscore.corpus.speakers import with_speakers
 from latscore.corpus.symbols import interpret
-from latscore.decode.lattices import Lattices
+from latscore.decode.lattices import SWEPT, Lattices
 from latscore.decode.searcher import Searcher
 
 _Point = tuple[int, str]
@@ -107,7 +107,7 @@ def _open(decode: Path, words: Path, separator: str) -> Lattices:
     if not (decode / "lat.1.gz").is_file():
         raise InputError(decode / "lat.1.gz", None, "no such file", "give DATA, GRAPH and DECODE, in that order")
     archives = sorted(locate(decode), key=lambda source: source.name)  # As the shell expands lat.*.gz.
-    return Lattices(str(decode), LatticeStream.of_sources(archives, words), separator, ())
+    return Lattices(str(decode), LatticeStream.of_sources(archives, words, "kaldi"), separator, (), SWEPT)
 
 
 def _untagged(text: Source, separator: str) -> bytes | None:

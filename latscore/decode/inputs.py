@@ -7,10 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
-from fst.batch import Scale
 from fst.errors import InputError, check_choice, some, warn
 from fst.formats.detect import hold_lattices
 from fst.formats.locate import locate
+from fst.formats.names import FORMAT_NAMES
+from fst.formats.pieces import Reading
 from fst.formats.reader import LatticeStream
 from fst.lattice import Lattice
 from fst.streams import StrPath
@@ -20,7 +21,7 @@ from latscore.corpus import files
 from latscore.corpus.files import Transcripts
 from latscore.corpus.model import Corpus, Traits, traits, without_words
 from latscore.corpus.symbols import check_separator, nfc
-from latscore.decode.lattices import Lattices
+from latscore.decode.lattices import GivenWeights, Lattices
 
 Hypotheses = Transcripts | Lattice | Iterable[Lattice]
 Words = StrPath | SymbolTable | None
@@ -42,15 +43,17 @@ class Inputs:
         self._claim_stdin(ref)
         return self._filtered(files.load(ref, "the reference", format, self.separator))
 
-    def hypothesis(self, hyp: Any, format: str | None, words: Words) -> Opened:
+    def hypothesis(self, hyp: Any, format: str | None, words: Words, weights: GivenWeights) -> Opened:
+        """Lattices are read without the scales or the penalty of their files that `weights` replace."""
         if format is not None:
             check_choice("the hypothesis format", format, HYP_FORMATS)
         self._claim_stdin(hyp)
         if files.is_place(hyp):
             sources = locate(hyp, allow_commands=self._allow_commands)
-            if format == "kaldi" or (format is None and hold_lattices(sources)):
+            if format in FORMAT_NAMES or (format is None and hold_lattices(sources)):
                 name = os.fspath(hyp) if isinstance(hyp, str | os.PathLike) and hyp != "-" else files.name_of(sources)
-                return self._lattices(name, LatticeStream.of_sources(sources, words))
+                reading = Reading(own_scales=weights[0] is None, own_penalty=weights[1] is None)
+                return self._lattices(name, LatticeStream.of_sources(sources, words, format, reading), weights)
             return self._filtered(files.from_sources(sources, format, self.separator))
         if isinstance(hyp, Iterable) and not isinstance(hyp, Mapping):
             rest = iter(hyp)
@@ -59,11 +62,11 @@ class Inputs:
         else:
             first, hyp = hyp, ([hyp] if isinstance(hyp, Lattice) else hyp)
         if isinstance(first, Lattice):
-            return self._lattices("the hypothesis", LatticeStream.of_lattices(hyp, words))
+            return self._lattices("the hypothesis", LatticeStream.of_lattices(hyp, words), weights)
         return self._filtered(files.from_memory(hyp, "the hypothesis", self.separator))
 
-    def lattices(self, hyp: Any, format: str | None, words: Words) -> Lattices:
-        opened = self.hypothesis(hyp, format, words)
+    def lattices(self, hyp: Any, format: str | None, words: Words, weights: GivenWeights) -> Lattices:
+        opened = self.hypothesis(hyp, format, words, weights)
         if not isinstance(opened, Lattices):
             raise InputError(
                 traits(opened).name, None, "this is a transcript, and lattices are needed", "give a decode directory"
@@ -82,8 +85,8 @@ class Inputs:
                 raise InputError(cause="two inputs name standard input", remedy="give a file for one of them")
             self._read_stdin = True
 
-    def _lattices(self, name: str, stream: LatticeStream) -> Lattices:
-        lattices = Lattices(name, stream, self.separator, self.ignore)
+    def _lattices(self, name: str, stream: LatticeStream, weights: GivenWeights) -> Lattices:
+        lattices = Lattices(name, stream, self.separator, self.ignore, weights)
         self._unseen -= lattices.vocabulary.ignored if lattices.vocabulary else self.ignore
         return lattices
 
@@ -95,11 +98,6 @@ class Inputs:
 
 def traits_of(opened: Opened) -> Traits:
     return opened.traits if isinstance(opened, Lattices) else traits(opened)
-
-
-def scale_of(lmwt: float | None, wip: float | None) -> Scale:
-    """The weights that were asked for, with Kaldi's defaults for the rest."""
-    return Scale(Scale().lmwt if lmwt is None else float(lmwt), Scale().wip if wip is None else float(wip))
 
 
 def choose_column(asked: str | None, offers: Sequence[frozenset[str]]) -> str | None:

@@ -22,11 +22,24 @@ from latscore.progress import bars
 K = TypeVar("K")
 R = TypeVar("R")
 
+GivenWeights = tuple[float | None, float | None]
+"""The user's LM weight and insertion penalty."""
+SWEPT: GivenWeights = (1.0, 0.0)
+"""For lattices whose weights are yet to be chosen."""
+
 
 class Lattices:
     """One system's lattices, with the words that their labels stand for. They can be gone through once."""
 
-    def __init__(self, name: str, stream: LatticeStream, separator: str, ignore: Collection[str]) -> None:
+    def __init__(
+        self, name: str, stream: LatticeStream, separator: str, ignore: Collection[str], weights: GivenWeights
+    ) -> None:
+        lmwt, wip = weights
+        self.scale = Scale(stream.lmwt if lmwt is None else float(lmwt), float(wip or 0))
+        self.own_weights = [
+            name for name, given in zip(("lmwt", "wip"), weights, strict=True) if given is None and stream.lmwt == 1
+        ]
+        """The weights that the files themselves set."""
         self.stream = stream
         self._ignore = ignore
         self.vocabulary = None if stream.symbols is None else Vocabulary(stream.symbols, separator, ignore)

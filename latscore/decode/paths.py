@@ -17,7 +17,7 @@ from latscore.corpus.files import Transcripts, write_corpus
 from latscore.corpus.model import Corpus, Utterance, traits
 from latscore.corpus.pairing import pair, select
 from latscore.decode import details
-from latscore.decode.inputs import Hypotheses, Inputs, Words, choose_column, scale_of
+from latscore.decode.inputs import Hypotheses, Inputs, Words, choose_column
 from latscore.decode.lattices import Lattices
 from latscore.decode.searcher import Searcher
 
@@ -55,12 +55,12 @@ def paths(
     _check(path, nbest, distinct, oracle_by, format)
     check_beam(beam)
     check_writable(output)
-    scale, column = scale_of(lmwt, wip), choose_column(tags, [])
+    column = choose_column(tags, [])
     if ref is not None and path != "oracle":
         warn(f"the reference plays no part in the {path} path; for the oracle path, add --path oracle")
     inputs = Inputs(separator, ignore, allow_commands)
     reference = with_column(inputs.reference(ref, ref_format), column) if ref is not None and path == "oracle" else None
-    opened = inputs.hypothesis(hyp, hyp_format, words)
+    opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip))
     inputs.warn_of_unseen()
     shift = _frame_shift(frame_shift, hyp)
 
@@ -82,7 +82,7 @@ def paths(
             opened.check_oracle(reference, oracle_by)
         opened.warn_of_ids()
         fate = "the list is empty" if nbest else "the hypothesis is taken as empty"
-        found = opened.corpora(opened.map(search, scale, reference, beam=beam, jobs=jobs, fate=fate))[path]
+        found = opened.corpora(opened.map(search, opened.scale, reference, beam=beam, jobs=jobs, fate=fate))[path]
     elif path == "best" and not nbest and beam is None and not posteriors:
         found = opened
     else:

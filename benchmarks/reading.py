@@ -1,0 +1,79 @@
+"""Reading Kaldi text and SLF, beside a Python loop that only splits each line and converts its numbers.
+
+    python benchmarks/reading.py [--decode DIR] [--repeats 4]
+
+Both are timed inside one process, with the kernels compiled and the files in the cache.
+"""
+
+import argparse
+import statistics
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import fst
+import latscore
+from timing import SHARED, machine
+
+
+def loop_over_kaldi(path: Path) -> int:
+    arcs = []
+    with open(path) as file:
+        for line in file:
+            if len(fields := line.split()) == 4:
+                graph, acoustic, ids = fields[3].split(",")
+                arcs.append(
+                    (
+                        *map(int, fields[:3]),
+                        float(graph),
+                        float(acoustic),
+                        len([int(id) for id in ids.split("_") if id]),
+                    )
+                )
+    return len(arcs)
+
+
+def loop_over_slf(path: Path) -> int:
+    arcs = []
+    with open(path) as file:
+        for line in file:
+            if "J" in (fields := dict(field.split("=", 1) for field in line.split())):
+                arcs.append((int(fields["S"]), int(fields["E"]), fields["W"], float(fields["a"]), float(fields["l"])))
+    return len(arcs)
+
+
+def with_latscore(path: Path) -> int:
+    return sum(lattice.num_arcs for lattice in fst.read_lattices(path))
+
+
+def seconds(function, path: Path) -> float:
+    times = []
+    for _ in range(3):
+        start = time.perf_counter()
+        function(path)
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--decode", type=Path, default=SHARED / "exp/joint/decode_dense")
+    parser.add_argument("--repeats", type=int, default=4)
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", latscore.InputWarning)
+    print(machine())
+    with tempfile.TemporaryDirectory() as folder:
+        for format, loop in (("kaldi-text", loop_over_kaldi), ("slf", loop_over_slf)):
+            path = Path(folder, format)
+            latscore.lattice_convert(options.decode, path, format=format)
+            path.write_bytes(path.read_bytes() * options.repeats)
+            if not loop(path) <= with_latscore(path) <= 1.01 * loop(path):  # SLF gains two arcs a lattice.
+                raise SystemExit(f"the two readers disagree on the arcs in {format}")
+            plain, own = seconds(loop, path), seconds(with_latscore, path)
+            size = f"{format}, {path.stat().st_size / 1e6:.0f} MB"
+            print(f"{size}: loop {plain:.2f} s, latscore {own:.2f} s, {plain / own:.1f} times as fast")
+
+
+if __name__ == "__main__":
+    main()

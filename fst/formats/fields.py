@@ -1,0 +1,216 @@
+"""Cutting text into fields and reading them as numbers or words, with kernels that all text formats share."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fst.errors import InputError, quoted
+from fst.jit import Bytes, Floats, Ints, kernel
+from fst.streams import Source
+
+_POWERS = np.array([float(10**power) for power in range(23)])
+_INFINITY = np.frombuffer(b"infinity", np.uint8)
+
+
+class Fields:
+    """The white-space-separated fields of whole lines. Blank lines and lines that start with `#` have none.
+
+    Field i is data[low[i] : high[i]], and row r has the fields first[r] to first[r + 1] - 1.
+    """
+
+    def __init__(self, source: Source, data: bytes, lines_before: int = 0, *, quoting: bool = False) -> None:
+        """With `quoting`, a field `name="..."` may hold spaces, and a backslash protects the byte after it."""
+        self.source, self.data, self._bytes = source, data, np.frombuffer(data, np.uint8)
+        spans, rows = np.empty((2, len(data) // 2 + 1), np.int64), np.empty((2, data.count(b"\n") + 2), np.int64)
+        fields, count = _cut(self._bytes, quoting, spans, rows)
+        self.low, self.high = spans[:, :fields]
+        self.first, self.line = rows[0, : count + 1], rows[1, :count] + lines_before
+        self.sizes = np.diff(self.first)
+
+    def row(self, row: int) -> list[str]:
+        own = slice(self.first[row], self.first[row + 1])
+        return [self.data[a:b].decode(errors="replace") for a, b in zip(self.low[own], self.high[own], strict=True)]
+
+    def error(self, row: int, cause: str, remedy: str) -> InputError:
+        return InputError(self.source.name, int(self.line[row]), f"{cause}: {quoted(' '.join(self.row(row)))}", remedy)
+
+    def cut_names(self) -> tuple[Ints, list[str]]:
+        """Shorten each field `name=value` to its value, and give the names as `words` does."""
+        equals = self.high.copy()
+        _find_equals(self._bytes, self.low, equals)
+        names = self._distinct(self.low, equals)
+        self.low = np.minimum(equals + 1, self.high)
+        return names[0], [name.decode(errors="replace") for name in names[1]]
+
+    def wholes(self, fields: Ints) -> Ints:
+        """Whole numbers below 2**31, with -1 for a field that is none."""
+        values = np.empty(len(fields), np.int64)
+        _wholes(self._bytes, self.low[fields], self.high[fields], values)
+        return values
+
+    def reals(self, fields: Ints) -> Floats:
+        """Numbers, with NaN for a field that is none."""
+        values = np.empty(len(fields))
+        _reals(self._bytes, self.low[fields], self.high[fields], values)
+        return values
+
+    def need(self, values: Ints | Floats, fields: Ints, what: str) -> None:
+        """Refuse the first field that `wholes` or `reals` could not read."""
+        wrong = np.isnan(values) if values.dtype.kind == "f" else values < 0
+        if wrong.any():
+            field = int(fields[wrong.argmax()])
+            found = quoted(self.data[self.low[field] : self.high[field]].decode(errors="replace"))
+            raise InputError(self.source.name, self.line_of(field), f"expected {what}, found {found}", "mend this line")
+
+    def states(self, fields: Ints) -> Ints:
+        self.need(values := self.wholes(fields), fields, "the number of a state")
+        return values
+
+    def scores(self, fields: Ints) -> Floats:
+        self.need(values := self.reals(fields), fields, "a number")
+        return values
+
+    def words(self, fields: Ints) -> tuple[Ints, list[bytes]]:
+        """The distinct texts, and which of them each field has."""
+        return self._distinct(self.low[fields], self.high[fields])
+
+    def line_of(self, field: int) -> int:
+        return int(self.line[np.searchsorted(self.first, field, "right") - 1])
+
+    def _distinct(self, low: Ints, high: Ints) -> tuple[Ints, list[bytes]]:
+        codes, spans = np.empty(len(low), np.int64), np.empty((len(low), 4), np.int64)
+        count = _number(self._bytes, low, high, codes, spans, np.zeros(1 << (2 * len(low)).bit_length(), np.int32))
+        return codes, [self.data[a:b] for a, b in spans[:count, :2].tolist()]
+
+
+@kernel
+def _cut(data: Bytes, quoting: bool, spans: Ints, rows: Ints) -> tuple[int, int]:
+    at, size, fields, count, line, opened = 0, len(data), 0, 0, 1, False
+    while at < size:
+        if data[at] <= 32:
+            if data[at] == 10:
+                line, opened = line + 1, False
+            at += 1
+        elif data[at] == 35 and not opened:
+            while at < size and data[at] != 10:
+                at += 1
+        else:
+            if not opened:
+                rows[0, count], rows[1, count] = fields, line
+                count, opened = count + 1, True
+            spans[0, fields] = at
+            while at < size and data[at] > 32:
+                if quoting and at + 1 < size:
+                    if data[at] == 92 and data[at + 1] != 10:
+                        at += 1
+                    elif data[at] == 61 and (data[at + 1] == 34 or data[at + 1] == 39):
+                        # Many writers escape nothing, so a quote opens only if its like ends a field on this line.
+                        end = at + 2
+                        while end < size and data[end] != 10:
+                            if data[end] == data[at + 1] and (end + 1 == size or data[end + 1] <= 32):
+                                at = end
+                                break
+                            end += 2 if data[end] == 92 and end + 1 < size and data[end + 1] != 10 else 1
+                at += 1
+            spans[1, fields] = at
+            fields += 1
+    rows[0, count] = fields
+    return fields, count
+
+
+@kernel
+def _find_equals(data: Bytes, low: Ints, equals: Ints) -> None:
+    for field in range(len(low)):
+        for at in range(low[field], equals[field]):
+            if data[at] == 61:
+                equals[field] = at
+                break
+
+
+@kernel
+def _wholes(data: Bytes, low: Ints, high: Ints, values: Ints) -> None:
+    for field in range(len(low)):
+        values[field] = whole_at(data, low[field], high[field])
+
+
+@kernel
+def _reals(data: Bytes, low: Ints, high: Ints, values: Floats) -> None:
+    for field in range(len(low)):
+        values[field] = real_at(data, low[field], high[field])
+
+
+@kernel
+def _number(data: Bytes, low: Ints, high: Ints, codes: Ints, spans: Ints, slots: Ints) -> int:
+    count = 0
+    for field in range(len(low)):
+        slot = slot_of(data, low[field], high[field], spans, slots)
+        if slots[slot] == 0:
+            spans[count, 0], spans[count, 1] = low[field], high[field]
+            count += 1
+            slots[slot] = count
+        codes[field] = slots[slot] - 1
+    return count
+
+
+@kernel
+def whole_at(data: Bytes, low: int, high: int) -> int:
+    """A whole number below 2**31, or -1."""
+    value = 0
+    for at in range(low, high):
+        value = 10 * value + data[at] - 48
+        if not 48 <= data[at] <= 57 or value >= 1 << 31:
+            return -1
+    return value if low < high else -1
+
+
+@kernel
+def real_at(data: Bytes, at: int, high: int) -> float:
+    """A decimal number or infinity, or NaN. It is correctly rounded up to 15 digits and exponents of 22."""
+    sign = -1.0 if at < high and data[at] == 45 else 1.0
+    at += at < high and (data[at] == 45 or data[at] == 43)
+    if high - at in (3, 8):
+        infinite = True
+        for i in range(high - at):
+            infinite &= data[at + i] | 32 == _INFINITY[i]
+        if infinite:
+            return sign * np.inf
+    digits, mantissa, exponent, point = 0, 0, 0, False
+    while at < high and (48 <= data[at] <= 57 or (data[at] == 46 and not point)):
+        if data[at] == 46:
+            point = True
+        else:
+            digits += 1
+            if mantissa < 100_000_000_000_000_000:
+                mantissa = 10 * mantissa + data[at] - 48
+                exponent -= point
+            else:
+                exponent += not point
+        at += 1
+    if digits == 0:
+        return np.nan
+    if at < high:
+        signed = at + 1 < high and (data[at + 1] == 45 or data[at + 1] == 43)
+        power = whole_at(data, at + 1 + signed, high)
+        if data[at] | 32 != 101 or power < 0:
+            return np.nan
+        exponent += -power if data[at + 1] == 45 else power
+    scale: float = _POWERS[abs(exponent)] if abs(exponent) < len(_POWERS) else 10.0 ** float(min(abs(exponent), 308))
+    return sign * (mantissa / scale if exponent < 0 else mantissa * scale)
+
+
+@kernel
+def slot_of(data: Bytes, low: int, high: int, labels: Ints, slots: Ints) -> int:
+    """The slot of an open-addressed table that holds this label's number plus one, or the free slot for it."""
+    code = 0
+    for at in range(low, high):
+        code = (code * 16777619 + data[at]) & 0xFFFFFFFF
+    slot = (code * 1540483477 >> 20) & (len(slots) - 1)
+    while slots[slot]:
+        other = labels[slots[slot] - 1, 0]
+        same = labels[slots[slot] - 1, 1] - other == high - low
+        for i in range(high - low):
+            same = same and data[other + i] == data[low + i]
+        if same:
+            break
+        slot = (slot + 1) & (len(slots) - 1)
+    return slot

@@ -1,0 +1,118 @@
+"""Deciding what the labels of text formats stand for.
+
+Whether labels are ids or words holds for a whole file, words may be digits, and a search needs the whole vocabulary
+before it starts. So files are surveyed first. What was parsed is kept while it is small, and otherwise read again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from fst.draft import Draft
+from fst.errors import InputError, quoted, warn
+from fst.formats.detect import Format
+from fst.formats.pieces import EPSILON, Piece, Reading
+from fst.streams import Source
+from fst.symbols import SymbolTable, is_label
+
+OWN_WORDS = "the lattices' own words"
+
+_OTHER_TABLE = "pass --words with the words.txt of the graph that produced these lattices"
+_KEPT_ARCS = 4_000_000
+
+
+@dataclass(slots=True)
+class Survey:
+    source: Source
+    has_ids: bool
+    pieces: Callable[[], Iterable[Piece]]
+    labels: dict[str, tuple[int | None, str | None]] = field(default_factory=dict)
+    """Each label but epsilon, with the line and key where it first stands, as far as they are known."""
+    spelt: bool = False
+
+    @property
+    def numeric(self) -> bool:
+        return not self.spelt and all(map(is_label, self.labels))
+
+    def drafts(self, table: SymbolTable | None) -> Iterator[Draft]:
+        meaning = {**self._meaning(table), EPSILON: 0}
+
+        def relabelled(piece: Piece) -> Draft:
+            piece.draft.label[:] = np.array([meaning[label] for label in piece.labels], np.int32)[piece.draft.label]
+            return piece.draft
+
+        return (relabelled(piece) for piece in self.pieces())
+
+    def _meaning(self, table: SymbolTable | None) -> dict[str, int]:
+        """Digits are ids wherever a real table allows it."""
+        if table is None:
+            if not self.numeric:
+                raise InputError(
+                    self.source.name, None, "this archive has words where the others have ids", _OTHER_TABLE
+                )
+            return {label: int(label) for label in self.labels}
+        chosen = as_words = {label: table.find(label) for label in self.labels}
+        as_ids = {label: int(label) if is_label(label) and int(label) in table else None for label in self.labels}
+        if table.name != OWN_WORDS and self.numeric and None not in as_ids.values():
+            if None not in as_words.values() and as_words != as_ids:
+                warn(f"the labels of {self.source.name} are read as ids, though they are also words of {table.name}")
+            chosen = as_ids
+        elif None in as_words.values() and not self.spelt:
+            chosen = min(as_ids, as_words, key=lambda reading: list(reading.values()).count(None))
+        for label, meaning in chosen.items():
+            if meaning is None:
+                what = f"word id {label}" if chosen is as_ids and is_label(label) else f"the label {quoted(label)}"
+                raise not_in_table(self.source.name, self.labels[label][0], what, self.labels[label][1], table)
+        return {label: meaning for label, meaning in chosen.items() if meaning is not None}
+
+
+def survey(sources: Sequence[Source], formats: Sequence[Format], reading: Reading) -> dict[Source, Survey]:
+    """A survey of each source whose labels are text."""
+    surveys, arcs = {}, 0
+    for source, format in zip(sources, formats, strict=True):
+        if format.read is None:
+            continue
+        source.keep()
+        found = surveys[source] = Survey(source, format.has_ids, partial(format.read, source, reading))
+        kept = []
+        try:
+            for piece in found.pieces():
+                found.spelt |= piece.spelt
+                only = piece.draft.keys[0] if len(piece.draft.keys) == 1 else None
+                places: Sequence[tuple[int | None, str | None]] = piece.places or [(None, only)] * len(piece.labels)
+                for label, place in zip(piece.labels, places, strict=True):
+                    found.labels.setdefault(label, place)
+                arcs += len(piece.draft.label)
+                kept.append(piece)
+                if arcs > _KEPT_ARCS:
+                    kept.clear()
+            if arcs <= _KEPT_ARCS:
+                found.pieces = kept.copy
+        except InputError:
+            if not source.tolerant:  # Otherwise the second reading meets the damage again, and warns of it.
+                raise
+        found.labels.pop(EPSILON, None)
+    return surveys
+
+
+def own_table(surveys: Sequence[Survey], found: SymbolTable | None) -> SymbolTable | None:
+    """Files that spell their words out need no table, and one that merely lies beside them may not be theirs."""
+    spelt = dict.fromkeys(label for one in surveys for label in one.labels)
+    numeric = [one for one in surveys if one.labels and one.numeric]
+    if any(one.has_ids for one in numeric) or (found is not None and len(numeric) == len(surveys)):
+        return found
+    if found is not None:
+        # A few words among many ids are damage, which the table will show.
+        mostly_ids = 2 * sum(map(is_label, spelt)) > len(spelt) and not any(one.spelt for one in surveys)
+        if mostly_ids or all(found.find(label) is not None for label in spelt):
+            return found
+    return SymbolTable([EPSILON, *spelt], OWN_WORDS)
+
+
+def not_in_table(origin: str | None, line: int | None, what: str, key: str | None, table: SymbolTable) -> InputError:
+    where = "" if key is None else f" in utterance {quoted(key)}"
+    return InputError(origin, line, f"{what}{where} is not in {table.name}", _OTHER_TABLE)
