@@ -176,8 +176,11 @@ def shell_arguments(command: str) -> list[str]:
     return [bash, "-o", "pipefail", "-c", command] if bash else ["/bin/sh", "-c", command]
 
 
-def check_writable(path: StrPath | None) -> None:
-    """Refuse an output that cannot be written, before long work is spent on it."""
+def check_writable(path: StrPath | None, *inputs: object) -> None:
+    """Refuse an output that cannot be written or is one of the inputs, before long work is spent on it."""
+    for one in inputs if path is not None and os.path.isfile(path) else ():
+        if path and isinstance(one, str | os.PathLike) and os.path.isfile(one) and os.path.samefile(one, path):
+            raise _cannot_write(path, "it is also an input")
     if path is None or path == "-" or (os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)):
         return
     folder = os.path.dirname(os.path.realpath(path))
@@ -188,7 +191,9 @@ def check_writable(path: StrPath | None) -> None:
 
 
 def _cannot_write(path: StrPath, why: str | None) -> InputError:
-    return InputError(os.fspath(path), None, f"cannot write it ({why})", "name a file in a folder you can write to")
+    return InputError(
+        os.fspath(path), None, f"cannot write it ({why})", "name another file, in a folder you can write to"
+    )
 
 
 @contextmanager

@@ -171,7 +171,7 @@ def test_a_tagger_learns_from_tagged_text_but_a_parser_does_not(write):
         ("parser", TAGGED, "m", "needs heads and relations"),
         ("tagger", PLAIN, "m", "needs tags"),
         ("tagger", TAGGED, "absent/m", "cannot write it"),
-        ("tagger", write("data", "u a|X\n"), "data", "would replace its own treebank"),
+        ("tagger", write("data", "u a|X\n"), "data", "it is also an input"),
         ("tagger", {"u": "a|~!@#$%^&*()/"}, "m", "UDPipe could not train a tagger on it .Cannot find tag sep"),
     ]:
         with pytest.raises(InputError, match=message):

@@ -258,3 +258,19 @@ def test_it_runs_where_no_cache_can_be_written():
     environment = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
     done = subprocess.run([*LATSCORE, "score", "ref", "ref"], capture_output=True, env=environment)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_universal_tags_against_others_are_pointed_out_however_few(command, write):
+    assert "tag sets seem to differ" in command("score", write("r", "u a|DET\n"), write("h", "u a|DT\n")).err
+
+
+def test_an_input_is_never_overwritten_and_a_gz_name_is_packed(command):
+    command("score", "ref", "lat", "--html", "ref").refused("ref: cannot write it (it is also an input)")
+    assert command("paths", "lat", "-o", "out.gz").status == 0
+    assert gzip.decompress(Path("out.gz").read_bytes()).startswith(b"u1 book")
+
+
+def test_lattices_by_id_and_a_table_in_memory():
+    lattices = {one.key: one for one in fst.read_lattices("lat")}
+    expected = latscore.score("ref", "lat").paths
+    assert latscore.score("ref", lattices, words=dict(lattices["u1"].symbols), ignore=None).paths == expected

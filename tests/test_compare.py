@@ -136,3 +136,8 @@ def test_where_speakers_come_from(write):
 )
 def test_bad_usage(command, write, arguments, phrase):
     command("compare", write("t", "u a\nv b\n"), *arguments.split()).refused(phrase)
+
+
+def test_the_oracle_by_pairs_holds_for_the_joint_system():
+    signature = latscore.compare(EVAL, SYSTEMS, oracle_by="pairs").signature.split()
+    assert {"joint.oracle-by=pairs", "pipeline.oracle-by=words"} <= set(signature)

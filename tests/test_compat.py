@@ -134,3 +134,8 @@ def test_compute_wer(command, write):
     command("compat", "compute-wer", "--mode=present", ref, write("other", "x a\n")).refused(
         "no utterance ids in common"
     )
+
+
+def test_markers_are_words_under_minimum_bayes_risk_too(command, recipe, write):
+    write("data/text", "u1 the cat\nu2 <s> é\n")
+    assert command(*recipe, "--decode-mbr", "true").out.startswith("%WER 0.00 [ 0 / 4,")

@@ -166,3 +166,8 @@ def test_bad_objects(make, message):
 @pytest.mark.parametrize(("content", "format"), [(TEXT, "pos"), ("u a b\nv\n", "text"), (TREES, "conllu")])
 def test_what_is_written_reads_back(write, content, format):
     assert latscore.paths(write("in", content), format=format, output="out") == read_corpus("out")
+
+
+def test_markers_in_memory_are_not_words_either():
+    with pytest.warns(InputWarning, match="not words"):
+        assert read_corpus([Utterance("u", ["<s>", "a", "</s>"])])["u"].words == ("a",)

@@ -273,3 +273,10 @@ def test_bad_usage(command, write, arguments, phrase):
     write("twice", LATTICE * 2)
     command(*arguments.split()).refused(phrase)
     assert sorted(os.listdir()) == ["bare", "lat", "ref", "twice"]
+
+
+def test_a_word_on_any_path_with_fewest_errors_is_there_and_a_missing_lattice_is_its_own_cause(write):
+    write("lat", "u\n0 1 x\n1 3 y\n1 3 b 2,0,\n0 2 a 1,0,\n2 3 y\n3\n\n")
+    with pytest.warns(fst.InputWarning, match="no hypothesis for 1"):
+        found = latscore.oracle({"u": "a b", "v": "a a a"}, "lat").causes
+    assert {key: one.errors for key, one in found.items() if one.errors} == {"word_no_lattice": 3, "word_outscored": 2}

@@ -2,12 +2,15 @@
 
 import warnings
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import fst
 import latscore
+from fst.lattice import batch_of
+from fst.search.oracle import Classes, References, within_reach
 from helpers import Graph, alignments, chain, distance, edits, graphs
 from latscore import Utterance
 
@@ -87,6 +90,25 @@ def test_joint_oracle_over_all_paths_and_alignments(tmp_path_factory, by, cases)
         ranked = [((min(rank(reference, pairs)), cost), pairs) for pairs, cost in ranked]
         winners = [pairs for key, pairs in ranked if key == min(ranked)[0]] or [[]]
         assert list(zip(utterance.words, utterance.tags, strict=True)) in winners
+
+
+@given(graphs(), st.lists(st.integers(1, 4), max_size=3))
+def test_what_is_within_reach_of_the_paths_with_fewest_edits(graph, reference):
+    lattice, wanted = graph.lattice(), np.array(reference, np.int32)
+    references = References(np.array([0]), np.array([len(wanted)]), Classes((wanted + 1) // 2, wanted))
+    found = within_reach(batch_of(lattice), Classes((lattice.label + 1) // 2, lattice.label.copy()), references)
+    words = [(label + 1) // 2 for label in reference]
+    every = [
+        (edits(words, [(label + 1) // 2 for label in labels], alignment), labels, alignment)
+        for labels in {labels for labels, _ in graph.paths()}
+        for alignment in alignments(len(reference), len(labels))
+    ]
+    expected, least = [0] * len(reference), min((count for count, *_ in every), default=0)
+    for count, labels, alignment in every:
+        for i, j in alignment:
+            if count == least and None not in (i, j) and words[i] == (labels[j] + 1) // 2:
+                expected[i] = max(expected[i], 1 + (reference[i] == labels[j]))
+    assert found.tolist() == expected
 
 
 @given(graphs(), st.randoms())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
@@ -121,7 +122,9 @@ class LatticeStream:
 
 
 def _table(words: StrPath | SymbolTable) -> SymbolTable:
-    return words if isinstance(words, SymbolTable) else SymbolTable.read(words)
+    if isinstance(words, str | os.PathLike):
+        return SymbolTable.read(words)
+    return words if isinstance(words, SymbolTable) else SymbolTable(words)
 
 
 def _tolerate(source: Source, drafts: Iterator[Draft]) -> Iterator[Draft]:

@@ -107,6 +107,26 @@ def penalties(batch: Batch, routes: Routes, arcs: Classes, references: Reference
     return oracle_routes(chains, Scale(), Classes(arcs.coarse[used], arcs.fine[used]), own, by_fine=by_fine)[1]
 
 
+def within_reach(batch: Batch, arcs: Classes, references: References) -> Ints:
+    """For each reference position: 1 if some path and alignment of fewest coarse edits matches it, 2 if finely too."""
+    most = check_cells(batch, np.diff(batch.first_state) * (references.high - references.low + 1), "the oracle")
+    graph = batch.first_state, batch.first_arc, batch.target, *batch.costs(Scale())
+    matching = (
+        arcs.coarse,
+        arcs.fine,
+        references.low,
+        references.high,
+        references.classes.coarse,
+        references.classes.fine,
+    )
+    table, found = (np.empty(most, np.int64), np.empty(most)), np.zeros(len(references.classes.coarse), np.int64)
+    for index in np.flatnonzero(np.diff(batch.first_state)).tolist():
+        _fill(index, graph, matching, (1, 0), table)
+        table[1].fill(0)
+        _mark(index, graph, matching, table, found)
+    return found
+
+
 def check_cells(batch: Batch, cells: Ints, search: str) -> int:
     """The most cells that any lattice of the batch needs, if that is allowed."""
     most = int(cells.max(initial=0))
@@ -215,3 +235,33 @@ def _trace(
             used += 1
             state = target[taken]
     return used
+
+
+@kernel
+def _mark(index: int, graph: _Graph, matching: _Matching, table: _Table, found: Ints) -> None:
+    """Follow every step that keeps the edits least. The table's costs, set to 0, now say which cells are reached."""
+    first_state, first_arc, target, _, _ = graph
+    coarse, fine, lows, highs, want_coarse, want_fine = matching
+    edits, reached = table
+    base, low, high = first_state[index], lows[index], highs[index]
+    width = high - low + 1
+    reached[0] = 1
+    for state in range(base, first_state[index + 1]):
+        for j in range(low, high + 1):
+            here = (state - base) * width + j - low
+            if not reached[here]:
+                continue
+            if j < high and edits[here + 1] + 1 == edits[here]:
+                reached[here + 1] = 1
+            for arc in range(first_arc[state], first_arc[state + 1]):
+                there = (target[arc] - base) * width + j - low
+                if edits[there] + (coarse[arc] != FREE) == edits[here]:
+                    reached[there] = 1
+                if (
+                    j < high
+                    and coarse[arc] != FREE
+                    and edits[there + 1] + (coarse[arc] != want_coarse[j]) == edits[here]
+                ):
+                    reached[there + 1] = 1
+                    if coarse[arc] == want_coarse[j]:
+                        found[j] = max(found[j], 1 + (fine[arc] == want_fine[j]))

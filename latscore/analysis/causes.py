@@ -1,12 +1,12 @@
 """Putting each error of the best path down to a cause.
 
-A word or a tag is *there* if an oracle path has it right at that place in the reference.
+A word or a tag is *there* if some path with the fewest errors has it right at that place in the reference.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, groupby
 
@@ -15,6 +15,7 @@ from latscore.corpus.model import Utterance
 from latscore.decode.vocabulary import Vocabulary
 
 TITLES = {
+    "word_no_lattice": "no lattice, or one without a path",
     "word_not_in_vocabulary": "word not in the vocabulary",
     "word_not_in_lattice": "word not in the lattice there",
     "word_outscored": "word there, but outscored",
@@ -42,18 +43,31 @@ class _Path:
         return sum(i is None and count == words for (i, _), count in zip(self.steps, passed, strict=True))
 
 
-def causes(pool: Pool[object], best: object, oracles: Sequence[object], vocabulary: Vocabulary) -> dict[str, Cause]:
-    """The word causes add up to the word errors, and the tag causes to the right words that have a wrong tag."""
+def causes(
+    pool: Pool[object],
+    best: object,
+    oracles: Sequence[object],
+    vocabulary: Vocabulary,
+    reach: Mapping[str, Sequence[int]],
+) -> dict[str, Cause]:
+    """The word causes add up to the word errors, and the tag causes to the right words that have a wrong tag.
+
+    `reach` has `Searcher.within_reach` for each lattice with a path.
+    """
     tally = pool.tally
     refs, hyps = list(pool.result.reference.values()), list(pool.result.hypotheses["best"].values())
     tag_causes = ["tag_not_in_lattice", "tag_outscored"] if vocabulary.tagged else ["tag_by_tagger"]
     struck = {
         key: Counter[str]() for key in TITLES if key.startswith("word") or (key in tag_causes and "pos" in tally.hits)
     }
-    for row, *others in zip(*(pool.rows[choice].tolist() for choice in (best, *oracles)), strict=True):
+    rows = (pool.rows[choice].tolist() for choice in (best, *oracles))
+    for id, row, *others in zip(pool.result.scored, *rows, strict=True):
+        if id not in reach:
+            struck["word_no_lattice"].update(refs[row].words)
+            continue
         witnesses = [_Path(tally.hits_of(other), tally.steps(other)) for other in others]
         path, ref, hyp = _Path(tally.hits_of(row), tally.steps(row)), refs[row], hyps[row]
-        for key, word in _word_causes(ref, hyp, path, witnesses, vocabulary):
+        for key, word in _word_causes(ref, hyp, path, witnesses, vocabulary, reach[id]):
             struck[key][word] += 1
         for i, j in path.steps if "pos" in tally.hits else ():
             if (
@@ -64,13 +78,22 @@ def causes(pool: Pool[object], best: object, oracles: Sequence[object], vocabula
                 and path.hits["word"][i]
                 and ref.tags[i] != hyp.tags[j]
             ):
-                there = vocabulary.tagged and any(one.hits["word"][i] and one.hits["pos"][i] for one in witnesses)
+                there = vocabulary.tagged and (
+                    reach[id][i] > 1 or any(one.hits["word"][i] and one.hits["pos"][i] for one in witnesses)
+                )
                 struck[tag_causes[there]][ref.words[i]] += 1
+    if not struck["word_no_lattice"]:
+        del struck["word_no_lattice"]
     return {key: Cause(words.total(), tuple(word for word, _ in words.most_common(5))) for key, words in struck.items()}
 
 
 def _word_causes(
-    ref: Utterance, hyp: Utterance, path: _Path, witnesses: Sequence[_Path], vocabulary: Vocabulary
+    ref: Utterance,
+    hyp: Utterance,
+    path: _Path,
+    witnesses: Sequence[_Path],
+    vocabulary: Vocabulary,
+    reach: Sequence[int],
 ) -> Iterator[tuple[str, str]]:
     passed = 0
     for is_right, group in groupby(path.steps, lambda step: step[0] is not None and path.hits["word"][step[0]]):
@@ -81,7 +104,8 @@ def _word_causes(
             if spoken:
                 # An insertion among other errors shares the cause of the next wrong word, or else the last.
                 i = next((i for i, _ in steps[place:] if i is not None), spoken[-1])
-                key = "word_outscored" if any(one.hits["word"][i] for one in witnesses) else "word_not_in_lattice"
+                there = reach[i] or any(one.hits["word"][i] for one in witnesses)
+                key = "word_outscored" if there else "word_not_in_lattice"
                 yield key if vocabulary.has(ref.words[i]) else "word_not_in_vocabulary", ref.words[i]
             elif j is not None:
                 # Between right words, an insertion was forced only if the oracle paths have it too.

@@ -7,6 +7,7 @@ from latscore.corpus.model import Corpus, Traits, tag_set, traits
 from latscore.metrics.scores import Scores
 
 _ENOUGH_WORDS = 20
+_UPOS = frozenset("ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ VERB".split())
 
 
 def notes_on_absent(ref: Traits, hyp: Traits, scores: Scores) -> tuple[str, ...]:
@@ -45,7 +46,8 @@ def warn_of_mismatch(ref: Corpus, hyp: Corpus, scores: Scores, *, from_lattices:
         used, wanted = tag_set(hyp), tag_set(ref)
         foreign = [tag for tag, _ in used.most_common() if tag not in wanted]
         share = sum(used[tag] for tag in foreign) / max(used.total(), 1)
-        if share > 0.5 and used.total() >= _ENOUGH_WORDS:
+        only_one_universal = _UPOS.isdisjoint(used) != _UPOS.isdisjoint(wanted)
+        if share > 0.5 and (used.total() >= _ENOUGH_WORDS or only_one_universal):
             warn(
                 f"{traits(hyp).name}: {share:.0%} of its tags ({some(foreign)}) never occur in the reference, so the "
                 "tag sets seem to differ; choose the treebank's column with --tags xpos or --tags upos"

@@ -85,8 +85,9 @@ class Evaluation:
 
     def run(self, kinds: Sequence[str] = ("best", "oracle"), *, drawings: bool = False) -> list[ScoreResult]:
         """Score each system's paths. A transcript has only the best."""
-        by, found, sketches = self.rules.oracle_by, [], []
+        found, sketches = [], []
         for system in self._systems:
+            by = self._oracle_by(system)
             gains = Gains(by) if drawings and "oracle" in kinds else None
             if isinstance(system.hyp, Lattices):
                 beam, jobs = self.rules.beam, self.rules.jobs
@@ -132,6 +133,11 @@ class Evaluation:
         results = Evaluation(ref, list(systems.values()), self._annotator, self._inputs, rules).run() if systems else []
         return dict(zip(systems, results, strict=True))
 
+    def _oracle_by(self, system: System) -> str:
+        """Beside a joint system, lattices without tags can only have their oracle by words."""
+        joint = [one for one in self._systems if isinstance(one.hyp, Lattices) and one.hyp.traits.tagged]
+        return "words" if joint and not traits_of(system.hyp).tagged else self.rules.oracle_by
+
     def _result(self, ref: Corpus, system: System, job: Job, names: list[str], pairing: Pairing) -> ScoreResult:
         first, from_lattices = job.corpora[0], isinstance(system.hyp, Lattices)
         offers = traits(ref).offered, traits_of(system.hyp).offered
@@ -145,7 +151,7 @@ class Evaluation:
 
         settings: dict[str, Setting] = {"align": self.rules.align, "missing": self.rules.missing}
         if isinstance(system.hyp, Lattices):
-            settings |= {"lmwt": system.scale.lmwt, "wip": system.scale.wip, "oracle-by": self.rules.oracle_by}
+            settings |= {"lmwt": system.scale.lmwt, "wip": system.scale.wip, "oracle-by": self._oracle_by(system)}
             settings |= dict.fromkeys(system.hyp.own_weights, "own")
             settings |= {"tuned-for": system.tuned} if system.tuned else {}
             settings |= {} if self.rules.beam is None else {"beam": float(self.rules.beam)}

@@ -84,6 +84,7 @@ def studied(evaluation: Evaluation, lattices: Lattices, scale: Scale, study: Stu
     lattices.check_oracle(ref, oracle_by)
     orders = ["words", "pairs"] if lattices.traits.tagged and traits(ref).tagged else ["words"]
     ranks = study.parse_nbest if evaluation.parses and traits(ref).labelled else 0
+    reach: dict[str, list[int]] = {}
     gains = Gains(oracle_by) if drawings else None
 
     def search(searcher: Searcher) -> tuple[dict[_Choice, list[Utterance]], list[int]]:
@@ -91,6 +92,10 @@ def studied(evaluation: Evaluation, lattices: Lattices, scale: Scale, study: Stu
             gains.offer(searcher)
         found = {_BEST: searcher.utterances(searcher.best)} | _from_lists(searcher, study, orders, ranks)
         found |= {("lattice", 0, by): searcher.find("oracle", by) for by in orders}
+        alive = np.diff(searcher.batch.first_state) > 0
+        reach.update(
+            {id: one.tolist() for id, one, has in zip(searcher.ids, searcher.within_reach(), alive, strict=True) if has}
+        )
         scored = np.array([id in ref for id in searcher.ids])
         margin, batches = margins(searcher.batch, scale), [searcher.batch]
         for beam in study.beams:
@@ -127,7 +132,7 @@ def studied(evaluation: Evaluation, lattices: Lattices, scale: Scale, study: Stu
         {beam: oracle("beam", beam) for beam in study.beams},
         dict(zip([None, *study.beams], np.sum([arcs for _, arcs in done], 0).tolist(), strict=True)),
         parse_oracle,
-        causes(pool, _BEST, [("lattice", 0, by) for by in orders], lattices.need_words()),
+        causes(pool, _BEST, [("lattice", 0, by) for by in orders], lattices.need_words(), reach),
         ladder,
         pool.result.notes,
         study,

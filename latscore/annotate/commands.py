@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -42,10 +41,8 @@ def train(
     check_choice("the method", method, TAGGER_METHODS)
     if epochs is not None and epochs < 1:
         raise InputError(cause=f"the number of epochs is {epochs}", remedy="give --epochs 1 or more")
-    check_writable(output)
+    check_writable(output, data)
     treebank = with_column(files.load(data, "the treebank", None, separator, need_ids=False), choose_column(tags, []))
-    if os.path.exists(output) and os.path.exists(name := traits(treebank).name) and os.path.samefile(output, name):
-        raise InputError(output, None, "the model would replace its own treebank", "name another file after -o")
     roles = ["parser", "tagger"] if kind == "parser" else ["tagger"]
     for role in roles:
         check_treebank(treebank, role)
@@ -88,7 +85,7 @@ def annotate(
     parser always replaces the tags.
     """
     check_choice("the format", format, OUTPUT_FORMATS)
-    check_writable(output)
+    check_writable(output, hyp, treebank, parser, tagger, words)
     annotator = Annotator(treebank, parser, separator, timeout, jobs)
     named, parse = annotator.named_tagger(tagger), annotator.can_parse
     if not parse and named is None:

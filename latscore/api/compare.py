@@ -68,7 +68,7 @@ def compare(
         raise InputError(cause="a comparison needs two or more named systems", remedy="give each as NAME=HYP")
     rules, tests = Rules(align, missing, oracle_by, tags, jobs), _tests(test)
     check_resampling(unit, resamples, seed)
-    check_writable(html)
+    check_writable(html, ref, *systems.values(), treebank, parser)
     options = {"words": words, "lmwt": lmwt, "wip": wip, "tagger": tagger, "hyp-format": hyp_format, "dev": dev}
     each = {flag: _by_name(flag, value, systems) for flag, value in options.items()}
     inputs = Inputs(separator, ignore, allow_commands)

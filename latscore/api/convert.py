@@ -41,7 +41,7 @@ def lattice_convert(
     """
     check_beam(beam)
     for path in (output, write_words):
-        check_writable(path)
+        check_writable(path, hyp, words)
     lattices = Inputs("", (), allow_commands).lattices(hyp, hyp_format, words, (lmwt, wip))
     needs_spelling = lattices.stream.spelt_out and write_words is None
     named = _BY_ENDING.get(Path(os.fspath(output).removesuffix(".gz")).suffix)

@@ -75,10 +75,12 @@ def lattice_draw(
 
     The best path is marked, and given `ref` the oracle path. Of the other arcs, the `arcs` nearest to the best stay.
     """
+    if os.fspath(output or "").lower().endswith((".png", ".pdf", ".jpg", ".jpeg")):
+        raise InputError(output, None, "drawings are SVG or DOT", "end the name in .svg or .dot")
     format = format or ("dot" if os.fspath(output or "").endswith((".dot", ".gv")) else "svg")
     check_choice("the format", format, DRAWING_FORMATS)
     check_choice("oracle_by", oracle_by, ORACLE_BY)
-    check_writable(output)
+    check_writable(output, hyp, ref, words)
     if not 0 <= arcs <= _MOST_DRAWN:
         raise InputError(cause=f"the number of arcs is {arcs}", remedy=f"give --arcs 0 to {_MOST_DRAWN:,}")
     inputs = Inputs(separator, ignore, allow_commands)
@@ -94,11 +96,7 @@ def lattice_draw(
             found.append(searcher.only(0 if id is None else searcher.ids.index(nfc(id))))
         return searcher.ids
 
-    ids = [
-        one
-        for some_ids in lattices.map(look, lattices.scale, reference, jobs=1, fate="nothing to draw")
-        for one in some_ids
-    ]
+    ids = [one for some_ids in lattices.map(look, lattices.scale, reference, jobs=1, fate=None) for one in some_ids]
     if not found:
         raise InputError(
             lattices.traits.name, None, f"there is no lattice {quoted(id or '')}", f"the ids are {some(ids)}"

@@ -58,7 +58,7 @@ def oracle(
         check_n(int(size))
     for width in beams:
         check_beam(width)
-    check_writable(html)
+    check_writable(html, ref, hyp, words, treebank, parser, tagger)
     inputs = Inputs(separator, ignore, allow_commands)
     reference, lattices = inputs.reference(ref, ref_format), inputs.lattices(hyp, hyp_format, words, (lmwt, wip))
     inputs.warn_of_unseen()

@@ -68,7 +68,7 @@ def score(
         check_choice("the path", kind, PATHS)
     kinds = [kind for kind in ("best", "mbr", "oracle") if kind == "best" or kind in (asked or ["oracle"])]
     check_resampling(unit, resamples, seed)
-    check_writable(html)
+    check_writable(html, ref, hyp, words, treebank, parser, tagger)
     inputs = Inputs(separator, ignore, allow_commands)
     reference = with_speakers(inputs.reference(ref, ref_format), utt2spk)
     opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip) if dev is None else SWEPT)

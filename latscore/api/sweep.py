@@ -44,7 +44,7 @@ def sweep(
     `lmwt` and `wip` are lists of numbers, or text such as "0,0.5,1" or "7:17".
     """
     rules, grid = Rules(align, missing, "words", tags, jobs), grid_of(lmwt, wip)
-    check_writable(html)
+    check_writable(html, ref, hyp, words, treebank, parser, tagger)
     inputs = Inputs(separator, ignore, allow_commands)
     reference, lattices = inputs.reference(ref, ref_format), inputs.lattices(hyp, hyp_format, words, SWEPT)
     inputs.warn_of_unseen()

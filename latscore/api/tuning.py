@@ -9,6 +9,7 @@ from fst.errors import InputError, check_choice, counted, warn
 from latscore.analysis.evaluation import Evaluation, Rules, System
 from latscore.analysis.sweep import Values, grid_of, swept
 from latscore.annotate.annotator import Annotator
+from latscore.choices import LMWT_GRID, WIP_GRID
 from latscore.corpus.files import Transcripts
 from latscore.corpus.model import Corpus
 from latscore.decode.inputs import Hypotheses, Inputs, Words, traits_of
@@ -33,6 +34,8 @@ class Tuner:
             raise InputError(
                 cause="tuning needs both --dev and --dev-ref", remedy="give development lattices and their reference"
             )
+        if not wanted and (optimise, *grid) != ("wer", LMWT_GRID, WIP_GRID):
+            warn("--optimise, --lmwt-grid and --wip-grid have no effect without --dev")
         self._optimise, self._grid, self._inputs, self._rules = optimise, grid, inputs, rules
         self._ref = None if dev_ref is None else inputs.reference(dev_ref, None)
         if seen := sum(id in test_ref and one.words == test_ref[id].words for id, one in (self._ref or {}).items()):
@@ -53,6 +56,10 @@ class Tuner:
             return system
         if not isinstance(system.hyp, Lattices):
             raise InputError(traits_of(system.hyp).name, None, "a transcript has no weights to tune", "give lattices")
+        if None not in fixed:
+            raise InputError(
+                cause="with both --lmwt and --wip there is nothing to tune", remedy="leave out one, or --dev"
+            )
         lattices = self._inputs.lattices(dev, None, words, SWEPT)
         on_dev = replace(system, hyp=lattices)
         evaluation = Evaluation(

@@ -10,7 +10,7 @@ from fst.errors import InputError, check_choice, some
 from fst.formats.locate import Place, locate
 from fst.streams import Source
 from latscore.choices import WER_MODES
-from latscore.corpus.files import name_of
+from latscore.corpus.files import is_place, name_of
 from latscore.corpus.model import Corpus, Traits, Utterance, traits
 from latscore.corpus.pairing import no_common_ids, select
 from latscore.corpus.text import read_symbols
@@ -20,6 +20,10 @@ from latscore.metrics.tally import tally
 def compute_wer(ref: Place, hyp: Place, *, mode: str = "strict") -> str:
     """The three lines that it prints. A missing hypothesis is an error, or skipped ("present"), or empty ("all")."""
     check_choice("the mode", mode, WER_MODES)
+    if not (is_place(ref) and is_place(hyp)):
+        raise InputError(
+            cause="compute_wer reads only files", remedy='for texts in memory, use score(..., align="kaldi")'
+        )
     return wer_lines(verbatim(locate(ref)), verbatim(locate(hyp)), mode)
 
 

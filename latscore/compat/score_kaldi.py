@@ -14,6 +14,7 @@ from fst.errors import InputError, quoted
 from fst.formats.locate import locate
 from fst.formats.reader import LatticeStream
 from fst.search.best import grid_routes
+from fst.search.oracle import Classes
 from fst.search.pruning import check_beam, margins, within
 from fst.streams import Source, StrPath, write_whole
 from latscore.compat.compute_wer import verbatim, wer_lines
@@ -135,7 +136,8 @@ def _decoded(
 ) -> dict[_Point, bytes]:
     """Each point's transcript: by minimum Bayes risk, given a beam. A lattice without a path has no line."""
     vocabulary = lattices.need_words()
-    spelt = vocabulary.spellings()
+    spelt, first = vocabulary.spellings(), dict[str, int]()
+    first_label = np.array([label and first.setdefault(word, label) for label, word in spelt.items()], np.int32)
 
     def of_routes(searcher: Searcher, routes: Routes) -> list[list[str]]:
         labels = np.split(searcher.batch.label[routes.arcs], routes.first[1:-1])
@@ -143,7 +145,9 @@ def _decoded(
 
     def by_risk(searcher: Searcher, scale: Scale, width: float) -> list[Sequence[str]]:
         batch = within(searcher.batch, margins(searcher.batch, scale), width)
-        return [one.words for one in Searcher(batch, searcher.ids, vocabulary, scale, None).find("mbr", "words")]
+        labels = first_label[vocabulary.table.positions(batch.label)]  # Here even <s> is a word, as in Kaldi.
+        found = Searcher(batch, searcher.ids, vocabulary, scale, None).networks(Classes(labels, labels))
+        return [[spelt[label] for label in network.chosen.tolist()] for network in found]
 
     def search(searcher: Searcher) -> list[str]:
         batch, grid = searcher.batch, list(scales.values())

@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from fst.errors import InputError, quoted, some, warn
+from fst.errors import InputError, quoted
 from fst.streams import Source, split_fields
 from latscore.choices import TAG_COLUMNS
-from latscore.corpus.model import Columns, Corpus, Traits, Utterance, columns_of, duplicate_id, traits, without_words
-from latscore.corpus.symbols import MARKERS, nfc
+from latscore.corpus.model import Columns, Corpus, Traits, Utterance, columns_of, duplicate_id, traits, without_markers
+from latscore.corpus.symbols import nfc
 from latscore.corpus.trees import check_tree
 
 _COMMENT = re.compile(r"#\s*(sent_id|speaker)(?:\s*=|\s)\s*([^=\s].*)")
@@ -76,9 +76,7 @@ def read_conllu(sources: Sequence[Source], name: str, *, need_ids: bool = True) 
             )
         )
     corpus = Corpus(utterances, Traits(name, column is not None, parsed, labelled, column, offered, numbered))
-    if markers := sorted(MARKERS.intersection(row[1] for row in rows)):
-        warn(f"{name}: left out, as they are not words: {some(markers)}")
-    return without_words(corpus, markers)
+    return without_markers(corpus)
 
 
 def with_column(corpus: Corpus, column: str | None) -> Corpus:

@@ -12,10 +12,10 @@ from fst.errors import InputError, check_choice, quoted
 from fst.formats.detect import hold_lattices
 from fst.formats.locate import Place, locate
 from fst.lattice import Lattice
-from fst.streams import Source, StrPath, split_fields, write_whole
+from fst.streams import Source, StrPath, split_fields, write_packed
 from latscore.choices import REF_FORMATS
 from latscore.corpus import conllu, exports, text
-from latscore.corpus.model import Corpus, Utterance, duplicate_id, traits
+from latscore.corpus.model import Corpus, Utterance, duplicate_id, traits, without_markers
 from latscore.corpus.symbols import check_separator, nfc
 from latscore.corpus.trees import check_tree
 
@@ -87,7 +87,7 @@ def from_memory(data: Any, role: str, separator: str) -> Corpus:
         if isinstance(data, Mapping):
             items = [replace(item, id=str(id)) for id, item in data.items()]
         data = Corpus(items, replace(traits(Corpus(items)), name=role))
-    return Corpus((_checked(utterance, data) for utterance in data.values()), traits(data))
+    return without_markers(Corpus((_checked(utterance, data) for utterance in data.values()), traits(data)))
 
 
 def write_corpus(corpus: Corpus, output: StrPath | None, format: str, separator: str) -> None:
@@ -110,7 +110,7 @@ def write_text(content: str, output: StrPath) -> None:
     if output == "-":
         sys.stdout.write(content)
     else:
-        with write_whole(output) as file:
+        with write_packed(output) as file:
             file.write(content.encode())
 
 

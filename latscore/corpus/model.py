@@ -7,7 +7,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
-from fst.errors import InputError, quoted
+from fst.errors import InputError, quoted, some, warn
+from latscore.corpus.symbols import MARKERS
 
 T = TypeVar("T")
 
@@ -177,6 +178,13 @@ def without_words(corpus: Corpus, unwanted: Collection[str]) -> Corpus:
         ),
         traits(corpus),
     )
+
+
+def without_markers(corpus: Corpus) -> Corpus:
+    markers = sorted({word for one in corpus.values() for word in MARKERS.intersection(one.words)})
+    if markers:
+        warn(f"{traits(corpus).name}: left out, as they are not words: {some(markers)}")
+    return without_words(corpus, markers)
 
 
 def duplicate_id(name: str | None, line: int | None, id: str, before: str = "") -> InputError:

@@ -34,10 +34,11 @@ class Inputs:
     def __init__(self, separator: str, ignore: Iterable[str], allow_commands: bool) -> None:
         check_separator(separator)
         self.separator = separator
-        self.ignore = frozenset(map(nfc, [ignore] if isinstance(ignore, str) else ignore))
+        self.ignore = frozenset(map(nfc, [ignore] if isinstance(ignore, str) else ignore or ()))
         self._allow_commands = allow_commands
         self._unseen = set(self.ignore)
         self._read_stdin = False
+        self._tables: dict[StrPath, SymbolTable] = {}
 
     def reference(self, ref: Transcripts, format: str | None) -> Corpus:
         self._claim_stdin(ref)
@@ -48,6 +49,8 @@ class Inputs:
         if format is not None:
             check_choice("the hypothesis format", format, HYP_FORMATS)
         self._claim_stdin(hyp)
+        if isinstance(words, str | os.PathLike):  # Several systems may share it, and it may be a pipe.
+            words = self._tables.setdefault(words, self._tables.get(words) or SymbolTable.read(words))
         if files.is_place(hyp):
             sources = locate(hyp, allow_commands=self._allow_commands)
             if format in FORMAT_NAMES or (format is None and hold_lattices(sources)):
@@ -55,6 +58,12 @@ class Inputs:
                 reading = Reading(own_scales=weights[0] is None, own_penalty=weights[1] is None)
                 return self._lattices(name, LatticeStream.of_sources(sources, words, format, reading), weights)
             return self._filtered(files.from_sources(sources, format, self.separator))
+        if isinstance(hyp, Mapping) and isinstance(next(iter(hyp.values()), None), Lattice):
+            if any(id != lattice.key for id, lattice in hyp.items()):
+                raise InputError(
+                    cause="a lattice is listed under another id than its key", remedy="pass a list of lattices"
+                )
+            hyp = hyp.values()
         if isinstance(hyp, Iterable) and not isinstance(hyp, Mapping):
             rest = iter(hyp)
             first = next(rest, None)

@@ -102,7 +102,7 @@ class Lattices:
         *,
         beam: float | None = None,
         jobs: int | None = None,
-        fate: str = "the hypothesis is taken as empty",
+        fate: str | None = "the hypothesis is taken as empty",
     ) -> list[R]:
         """Apply a function to each batch, pruned if there is a beam. With one job, it sees them in order.
 
@@ -128,7 +128,7 @@ class Lattices:
                 origins[id] = origin
         if not origins:
             raise InputError(self.traits.name, None, "there is no lattice in it", "rerun the job that wrote it")
-        if empty := [ids[index] for _, ids, pathless, _ in done for index in pathless]:
+        if fate and (empty := [ids[index] for _, ids, pathless, _ in done for index in pathless]):
             warn(
                 f"{self.traits.name}: no complete path in {counted(len(empty), 'lattice')} ({some(empty, 20)}): {fate}"
             )

@@ -54,7 +54,7 @@ def paths(
     """
     _check(path, nbest, distinct, oracle_by, format)
     check_beam(beam)
-    check_writable(output)
+    check_writable(output, hyp, ref, words)
     column = choose_column(tags, [])
     if ref is not None and path != "oracle":
         warn(f"the reference plays no part in the {path} path; for the oracle path, add --path oracle")

@@ -12,7 +12,7 @@ from fst.jit import Ints, offsets
 from fst.search.best import best_routes
 from fst.search.mbr import Network, networks
 from fst.search.nbest import nbest_routes
-from fst.search.oracle import FREE, Classes, References, oracle_routes, penalties
+from fst.search.oracle import FREE, Classes, References, oracle_routes, penalties, within_reach
 from latscore.corpus.model import Corpus, Utterance, traits
 from latscore.decode.vocabulary import Vocabulary
 
@@ -53,18 +53,23 @@ class Searcher:
         """How far each route is from its reference, in the order that the oracle goes by."""
         return penalties(self.batch, routes, self._judged, self._references, by_fine=by == "pairs")
 
+    def within_reach(self) -> list[Ints]:
+        """For each reference word: 1 if some path with fewest word errors has it right, 2 if its tag too, else 0."""
+        found = within_reach(self.batch, self._judged, self._references)
+        return [found[low:high] for low, high in zip(self._references.low, self._references.high, strict=True)]
+
     def nbest(self, n: int, distinct: str) -> Routes:
         return nbest_routes(
             self.batch, self.scale, self.classes.coarse if distinct == "words" else self.classes.fine, n
         )
 
-    def networks(self) -> list[Network]:
+    def networks(self, classes: Classes | None = None) -> list[Network]:
         batch = self.batch
         if self.vocabulary.tagged:
             # Kaldi decodes a joint lattice on words only after its tags are cut off in a text archive. Near ties
             # depend on the last digits of the costs, so the same digits are used here.
             batch = replace(batch, arcs=batch.arcs.as_in_text(), finals=batch.finals.as_in_text())
-        return networks(batch, self.scale, self.classes)
+        return networks(batch, self.scale, classes or self.classes)
 
     def consensus(self, index: int, network: Network) -> Utterance:
         spelt = self.vocabulary.utterance(self.ids[index], network.chosen.tolist())

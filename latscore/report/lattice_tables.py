@@ -123,7 +123,7 @@ def _causes(result: OracleResult) -> Table:
         ]
         for key, one in result.causes.items()
     ]
-    note = "A word or tag is there if an oracle path has it right."
+    note = "A word or tag is there if some path with the fewest errors has it right."
     return Table("causes", "Causes of the best path's errors", ["cause", "errors", "%", "commonest"], rows, [note])
 
 
