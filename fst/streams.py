@@ -44,17 +44,19 @@ class Source:
         self.path: Path | None = None
         self.tolerant = False
         """Whether damage ends the source with a warning in place of an error: Kaldi's option `p`."""
+        self.encoding: str | None = None
+        """What to read text as, if it has no byte-order mark and is not UTF-8."""
         self._produce = produce
         self._once = once
         self._head: bytes | None = None
         self._rest: Generator[bytes] | None = None
 
     @classmethod
-    def file(cls, path: StrPath, offset: int = 0) -> Source:
+    def file(cls, path: StrPath, offset: int = 0, *, encoding: str | None = None) -> Source:
         """A file, from `offset` bytes into its unpacked content."""
         name = os.fspath(path)
         source = cls(name, lambda: _file_blocks(name, offset), once=not os.path.isfile(name))
-        source.path = Path(name)
+        source.path, source.encoding = Path(name), encoding
         return source
 
     @classmethod
@@ -124,7 +126,7 @@ class Source:
     def text_blocks(self) -> Generator[bytes]:
         """The content in pieces of whole lines, with every line end made LF. The last line may lack one."""
         rest, number = b"", 0
-        for block in self.blocks():
+        for block in self._recoded() if self.encoding else self.blocks():
             data = rest + block
             held = b"\r" if data.endswith(b"\r") else b""  # It may be half of a CRLF.
             if b"\r" in data:
@@ -141,9 +143,23 @@ class Source:
         if rest:
             yield rest.replace(b"\r", b"\n")
 
+    def _recoded(self) -> Generator[bytes]:
+        """Files in UTF-8 stay as they are, so that one encoding can be named for a mixed set."""
+        self.keep()
+        try:
+            plain = not any("\0" in text for text in codecs.iterdecode(self.blocks(), "utf-8"))
+        except UnicodeDecodeError:
+            plain = False
+        try:
+            yield from self.blocks() if plain else map(str.encode, codecs.iterdecode(self.blocks(), str(self.encoding)))
+        except UnicodeError:
+            raise InputError(
+                self.name, None, f"the text is neither UTF-8 nor {self.encoding}", "check --encoding"
+            ) from None
+
     def not_utf8(self, line: int | None) -> InputError:
         return InputError(
-            self.name, line, "the text is not UTF-8", "convert it from its encoding, as in: iconv -f latin1 -t utf-8"
+            self.name, line, "the text is not UTF-8", "name its encoding with --encoding, such as cp1252 or gbk"
         )
 
 
@@ -163,6 +179,15 @@ def refill(data: bytes, blocks: Iterator[bytes], size: int | None = None) -> tup
     except InputError as error:
         return b"".join(pieces), True, error
     return b"".join(pieces), True, None
+
+
+def check_encoding(encoding: str | None) -> None:
+    try:
+        "a".encode(encoding or "utf-8")
+    except (LookupError, ValueError):
+        raise InputError(
+            cause=f"there is no encoding {encoding!r}", remedy="name one such as cp1252, latin1 or gbk"
+        ) from None
 
 
 def split_fields(line: str) -> list[str]:

@@ -26,9 +26,9 @@ class SymbolTable(Mapping[int, str]):
         self.name = name
 
     @classmethod
-    def read(cls, path: StrPath) -> SymbolTable:
+    def read(cls, path: StrPath, encoding: str | None = None) -> SymbolTable:
         """Read lines of `symbol label`, as in Kaldi's words.txt."""
-        source = Source.file(path)
+        source = Source.file(path, encoding=encoding)
         symbols: dict[int, str] = {}
         for number, line in source.lines():
             fields = split_fields(line)

@@ -10,7 +10,7 @@ DISTINCT = ("words", "pairs")
 TAG_COLUMNS = ("xpos", "upos")
 MODEL_KINDS = ("tagger", "parser")
 
-REF_FORMATS = ("text", "conllu")
+REF_FORMATS = ("text", "conllu", "trn", "jsonl", "lines")
 HYP_FORMATS = (*REF_FORMATS, *FORMAT_NAMES)
 OUTPUT_FORMATS = ("text", "pos", "conllu")
 PATH_FORMATS = (*OUTPUT_FORMATS, "trn", "ctm", "sausages", "jsonl")
@@ -25,7 +25,20 @@ TESTS = ("randomisation", "mapsswe", "mcnemar", "sign", "wilcoxon")
 UNITS = ("speaker", "utterance")
 RESAMPLES = 10_000
 
-MEASURE_KEYS = ("wer", "ser", "pos_wer", "pos_ser", "pos", "uas", "las", "uas_indexed", "las_indexed", "us", "ls")
+MEASURE_KEYS = (
+    "wer",
+    "ser",
+    "cer",
+    "pos_wer",
+    "pos_ser",
+    "pos",
+    "uas",
+    "las",
+    "uas_indexed",
+    "las_indexed",
+    "us",
+    "ls",
+)
 LMWT_GRID = "7:17"
 WIP_GRID = "0,0.5,1"
 NBEST_SIZES = "1,2,5,10,20,50,100"

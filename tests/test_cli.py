@@ -16,6 +16,7 @@ import latscore
 from helpers import EXAMPLES, chain, conllu, table
 from latscore import choices
 from latscore.cli import cli
+from latscore.decode.inputs import ReadOptions
 from latscore.metrics.scores import MEASURES
 
 LATSCORE = [sys.executable, "-m", "latscore"]
@@ -212,9 +213,11 @@ def test_each_command_has_a_function_with_the_same_parameters(name):
     function = inspect.signature(getattr(latscore, name)).parameters
     printing = {"json", "format", *inspect.signature(latscore.render).parameters} - set(function)
     flags = {flag.name: flag for flag in COMMANDS[name].params if flag.expose_value and flag.name not in printing}
-    assert set(flags) == set(function)
+    assert set(flags) == {
+        name for one in function for name in (ReadOptions.__annotations__ if one == "reading" else [one])
+    }
     for flag in flags.values():
-        if isinstance(flag.default, str | int | float) and flag.name != "output":
+        if isinstance(flag.default, str | int | float) and flag.name != "output" and flag.name in function:
             assert function[flag.name].default == flag.default
 
 

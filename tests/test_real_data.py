@@ -106,6 +106,9 @@ def test_best_costs_equal_openfsts(shared, name, cost, labels):
 @pytest.mark.parametrize(
     ("case", "flags", "expected"),
     [
+        ("braces-in-word", [], {"best wer": 1}),
+        ("sclite-weights", [], {"best wer": 5}),
+        ("sclite-weights", ["--align", "sclite"], {"best wer": 6}),
         ("conllu-blank-lines", [], {"best uas": 4, "best las": 3}),
         ("conllu-empty-nodes", [], {"best wer": 0, "best uas": 4, "best las": 4}),
         ("empty-lattice", [], {"best wer": 2, "oracle wer": 2}),
@@ -127,3 +130,36 @@ def test_pitfalls_of_other_scorers(shared, command, case, flags, expected):
     for key, count in expected.items():
         path, measure = key.split()
         assert paths[path][measure].get("errors", paths[path][measure].get("correct")) == count
+
+
+@pytest.mark.parametrize(
+    ("ref", "hyp", "flags", "expected"),
+    [
+        ("trn/pocketsphinx/transcription", "trn/pocketsphinx/test-lm.match", "", (20, 71)),
+        ("trn/sctk/test.turkish.ref", "trn/sctk/test.turkish.hyp", "--align sclite", (14, 14)),
+        ("trn/sctk/test.ukranian.ref", "trn/sctk/test.ukranian.hyp", "--align sclite", (15, 66)),
+        ("trn/sctk/test.ukranian.ref", "trn/sctk/test.ukranian.hyp", "--align sclite --fold-case", (9, 66)),
+        ("kaldi-transcript/texterrors/reftext", "kaldi-transcript/texterrors/hyptext", "", (2692, 54039)),
+        ("kaldi-text/asr-tools/ref.txt", "kaldi-text/asr-tools/hyp.txt", "", (32, 335)),
+        (
+            "plf/fisher-callhome/callhome_evltest.oracle.txt",
+            "plf/fisher-callhome/callhome_evltest.1best.txt",
+            "--ref-format lines --hyp-format lines",
+            (716, 1475),
+        ),
+    ],
+)
+def test_real_transcripts(shared, command, ref, hyp, flags, expected):
+    wer = command("score", shared / "wild" / ref, shared / "wild" / hyp, "--json", *flags.split()).json["paths"][
+        "best"
+    ]["wer"]
+    assert (wer["errors"], wer["ref"]) == expected
+
+
+@pytest.mark.parametrize("hyp", ["parsed/joint.eval.conllu", "exp/joint/decode_eval"])
+def test_the_published_treebank_scores_as_the_prepared_one_once_normalised(shared, command, hyp):
+    kaldi = shared / "kaldi"
+    inputs = "score", kaldi / "treebank/eval.published.conllu", kaldi / hyp, "--json"
+    assert all(flag in command(*inputs).err for flag in ("--fold-case", "--drop-punctuation"))
+    expected = latscore.score(kaldi / "treebank/eval.conllu", kaldi / hyp).to_dict()["paths"]
+    assert command(*inputs, "--fold-case", "--drop-punctuation").json["paths"] == expected

@@ -30,7 +30,7 @@ def as_archive(script: Source, *, allow_commands: bool) -> Source:
     """The records that a script file points to, one after another under its keys."""
     script.keep()
     archive = Source(f"the lattices of {script.name}", lambda: _records(script, allow_commands), once=True)
-    archive.path = script.path
+    archive.path, archive.encoding = script.path, script.encoding
     return archive
 
 

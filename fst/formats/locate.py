@@ -20,10 +20,10 @@ _OPTION = r"(?:ark|scp|b|t|n?[ofps]|n?cs|bg)"
 _SPECIFIER = re.compile(rf"({_OPTION}(?:,\s*{_OPTION})*):(.*)", re.DOTALL)
 
 
-def locate(place: Place, *, allow_commands: bool = False) -> list[Source]:
+def locate(place: Place, *, allow_commands: bool = False, encoding: str | None = None) -> list[Source]:
     """The sources that a place stands for, in order. Only a string can be a specifier, a glob or `-`."""
     if not isinstance(place, str | os.PathLike):
-        return [source for one in place for source in locate(one, allow_commands=allow_commands)]
+        return [source for one in place for source in locate(one, allow_commands=allow_commands, encoding=encoding)]
     options: list[str] = []
     if not isinstance(place, str) or os.path.exists(place):
         sources = _at(Path(place))
@@ -33,7 +33,7 @@ def locate(place: Place, *, allow_commands: bool = False) -> list[Source]:
     else:
         sources = _named(place)
     for source in sources:
-        source.tolerant = "p" in options
+        source.tolerant, source.encoding = "p" in options, encoding
     return [
         kaldi_scp.as_archive(source, allow_commands=allow_commands)
         if "scp" in options or ("ark" not in options and kaldi_scp.recognises(source))
@@ -50,7 +50,7 @@ def find_symbols(sources: Sequence[Source]) -> SymbolTable | None:
         for experiment in (Path(os.path.normpath(folder / "..")), folder.resolve().parent):
             found = found or sorted(experiment.glob("graph*/words.txt"))
         candidates |= dict.fromkeys(found)
-    tables = [SymbolTable.read(path) for path in candidates]
+    tables = [SymbolTable.read(path, sources[0].encoding) for path in candidates]
     if any(table != tables[0] for table in tables[1:]):
         raise InputError(
             cause=f"these lattices could belong to different symbol tables: {', '.join(map(str, candidates))}",

@@ -102,7 +102,7 @@ def read_kaldi(source: Source, reading: Reading) -> Iterator[Piece]:
     return _pieces(source, lists.items())
 
 
-_ID_KEYS = ("id", "utt_id", "key", "audio_filepath", "audio")
+ID_KEYS = ("id", "utt_id", "key", "audio_filepath", "audio")
 _TEXT_KEYS = ("texts", "nbest", "hypotheses", "hyps")
 _SCORE_KEYS = ("scores", "logprobs")
 
@@ -114,7 +114,7 @@ def read_json(source: Source, reading: Reading) -> Iterator[Piece]:
         for number, record in json_records(source):
             id, texts, scores = (
                 next((record[key] for key in keys if key in record), None)
-                for keys in (_ID_KEYS, _TEXT_KEYS, _SCORE_KEYS)
+                for keys in (ID_KEYS, _TEXT_KEYS, _SCORE_KEYS)
             )
             if (
                 not isinstance(id, str | int)
@@ -124,7 +124,7 @@ def read_json(source: Source, reading: Reading) -> Iterator[Piece]:
                 raise _malformed(
                     source,
                     number,
-                    f"an id under one of {', '.join(_ID_KEYS)}, and texts under one of {', '.join(_TEXT_KEYS)}",
+                    f"an id under one of {', '.join(ID_KEYS)}, and texts under one of {', '.join(_TEXT_KEYS)}",
                 )
             scores = [-rank for rank in range(len(texts))] if scores is None else scores
             if not isinstance(scores, list) or len(scores) != len(texts):

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
+from collections.abc import Callable
+from itertools import chain
+
 from fst.errors import some, warn
 from latscore.corpus.model import Corpus, Traits, tag_set, traits
+from latscore.corpus.normalising import Normaliser
 from latscore.metrics.scores import Scores
 
 _ENOUGH_WORDS = 20
+_CLITIC = re.compile(r"(?i)(n't|'(s|re|ve|ll|d|m))$")
 _UPOS = frozenset("ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ VERB".split())
 
 
@@ -42,6 +49,8 @@ def warn_of_mismatch(ref: Corpus, hyp: Corpus, scores: Scores, *, from_lattices:
     if paired >= _ENOUGH_WORDS and paired - words.substitutions < 0.1 * paired:
         suspect = "that --words names the table these lattices were made with" if from_lattices else "the ids"
         warn(f"{traits(hyp).name}: hardly a word is right; check letter case, --separator and {suspect}")
+    if words.errors:
+        _warn_of_style(ref, hyp, words.errors)
     if "pos" in scores:
         used, wanted = tag_set(hyp), tag_set(ref)
         foreign = [tag for tag, _ in used.most_common() if tag not in wanted]
@@ -50,7 +59,7 @@ def warn_of_mismatch(ref: Corpus, hyp: Corpus, scores: Scores, *, from_lattices:
         if share > 0.5 and (used.total() >= _ENOUGH_WORDS or only_one_universal):
             warn(
                 f"{traits(hyp).name}: {share:.0%} of its tags ({some(foreign)}) never occur in the reference, so the "
-                "tag sets seem to differ; choose the treebank's column with --tags xpos or --tags upos"
+                "tag sets seem to differ; choose the column with --tags xpos or --tags upos, or use --map-tags"
             )
     if "las" in scores:
         roots = [
@@ -67,3 +76,31 @@ def warn_of_mismatch(ref: Corpus, hyp: Corpus, scores: Scores, *, from_lattices:
                 f"{traits(hyp).name}: its roots have the relation {some(sorted(roots[0]))} and the reference's "
                 f"{some(sorted(roots[1]))}, so the relation sets seem to differ, which lowers LAS and LS"
             )
+
+
+def _warn_of_style(ref: Corpus, hyp: Corpus, errors: int) -> None:
+    """Name any habit of writing that one side has and the other lacks, if it could explain a tenth of the errors."""
+    sides = [Counter(chain.from_iterable(one.words for one in corpus.values())) for corpus in (ref, hyp)]
+
+    def explained(change: Callable[[str], str]) -> int:
+        """Words that the other side never has, but has or also loses once both are changed."""
+        changed = [{"", *map(change, side)} for side in sides]
+        return max(
+            sum(count for word, count in own.items() if word not in other and change(word) in theirs)
+            for own, other, theirs in zip(sides, sides[::-1], changed[::-1], strict=True)
+        )
+
+    clitics = [sum(count for word, count in side.items() if _CLITIC.fullmatch(word)) for side in sides]
+    joined = [
+        sum(count for word, count in side.items() if _CLITIC.search(word, 1) and not _CLITIC.fullmatch(word))
+        for side in sides
+    ]
+    apart = max(min(clitics[0], joined[1]) * (not clitics[1]), min(clitics[1], joined[0]) * (not clitics[0]))
+    suspects = {
+        "letter case; to fold it, pass --fold-case": explained(str.casefold),
+        "punctuation; to leave it out, pass --drop-punctuation": explained(Normaliser(drop_punctuation=True).word),
+        "clitics such as n't and 's, which only one writes apart; split them alike on both sides": 2 * apart,
+    }
+    for habit, count in suspects.items():
+        if count >= max(2, errors / 10):
+            warn(f"{traits(hyp).name} and the reference seem to differ in {habit}")

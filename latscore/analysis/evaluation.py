@@ -35,6 +35,7 @@ class Rules:
     tags: str | None
     jobs: int | None
     beam: float | None = None
+    cer: bool = False
 
     def __post_init__(self) -> None:
         check_choice("the alignment", self.align, ALIGNMENTS)
@@ -69,7 +70,7 @@ class Evaluation:
         """Given `only`, no more is tagged or parsed than that measure needs."""
         self._systems, self._annotator, self._inputs, self.rules = systems, annotator, inputs, rules
         wanted = traits(ref)
-        if only in ("wer", "ser", "pos_wer", "pos_ser", "pos"):
+        if only in ("wer", "ser", "cer", "pos_wer", "pos_ser", "pos"):
             wanted = replace(wanted, parsed=False, tagged=wanted.tagged and only.startswith("pos"))
         self._jobs = [_plan(wanted, system, annotator) for system in systems]
         annotating = any(job.tag or job.parse for job in self._jobs)
@@ -145,7 +146,10 @@ class Evaluation:
         if not compare_tags:
             warn(f"tags are not scored: {traits(ref).name} and {traits(first).name} have them in different columns")
         found = dict(zip(names, job.corpora, strict=True))
-        tallies = {path: tally(ref, hyp, self.rules.align, compare_tags=compare_tags) for path, hyp in found.items()}
+        tallies = {
+            path: tally(ref, hyp, self.rules.align, compare_tags=compare_tags, characters=self.rules.cer)
+            for path, hyp in found.items()
+        }
         totals = {path: counts.table.total() for path, counts in tallies.items()}
         warn_of_mismatch(ref, first, totals[names[0]], from_lattices=from_lattices)
 
@@ -158,8 +162,7 @@ class Evaluation:
         settings["separator"] = self._inputs.separator
         if self._column and (job.parse or "pos" in totals[names[0]]):
             settings["tags"] = self._column
-        if self._inputs.ignore:
-            settings["ignore"] = self._inputs.ignore
+        settings |= self._inputs.normaliser.settings
         return ScoreResult(
             paths=totals,
             scored=pairing.scored,

@@ -14,10 +14,10 @@ from latscore.annotate.interfaces import Parser, Tagger
 from latscore.annotate.opening import open_parser, open_tagger
 from latscore.annotate.training import cached_parts, check_treebank
 from latscore.annotate.udpipe import UDPipe
-from latscore.corpus import files
 from latscore.corpus.conllu import with_column
 from latscore.corpus.files import Transcripts
 from latscore.corpus.model import Corpus, tag_set, traits
+from latscore.decode.inputs import Inputs
 from latscore.progress import bars
 
 K = TypeVar("K", bound=Hashable)
@@ -32,14 +32,13 @@ class Annotator:
     """
 
     def __init__(
-        self, treebank: Transcripts | None, parser: StrPath | None, separator: str, timeout: float, jobs: int | None
+        self, treebank: Transcripts | None, parser: StrPath | None, inputs: Inputs, timeout: float, jobs: int | None
     ) -> None:
         if not 0 < timeout < math.inf:
             raise InputError(cause=f"the timeout is {timeout}", remedy="give --timeout a number of seconds above 0")
         self._timeout, self._jobs = min(timeout, 1e6), jobs
-        self._treebank = None
-        if treebank is not None:
-            self._treebank = files.load(treebank, "the treebank", None, separator, need_ids=False)
+        self._treebank = None if treebank is None else inputs.treebank(treebank)
+        self._normaliser = inputs.normaliser
         self.parser: Parser | None = None
         self.tagger: Tagger | None = None
         if parser is not None:
@@ -84,7 +83,10 @@ class Annotator:
         tags = _once_each("Tagging", sentences, lambda distinct: tagger.tag(distinct, self._column))
         return [
             Corpus(
-                (replace(one, tags=tags.get(one.words, ())) for one in corpus.values()),
+                (
+                    replace(one, tags=list(map(self._normaliser.tag, tags.get(one.words, ()))))
+                    for one in corpus.values()
+                ),
                 replace(traits(corpus), tagged=True, column=tagger.column or self._column),
             )
             for corpus in corpora
@@ -97,7 +99,7 @@ class Annotator:
         return [
             Corpus(
                 (
-                    replace(one, heads=heads, relations=relations)
+                    replace(one, heads=heads, relations=list(map(self._normaliser.relation, relations)))
                     for one in corpus.values()
                     for heads, relations in [trees.get((one.words, one.tags or ()), ((), ()))]
                 ),

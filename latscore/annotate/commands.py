@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fst.errors import InputError, check_choice, warn
 from fst.streams import StrPath, check_writable
@@ -17,8 +18,11 @@ from latscore.corpus import files
 from latscore.corpus.conllu import with_column
 from latscore.corpus.files import Transcripts
 from latscore.corpus.model import Corpus, tag_set, traits
-from latscore.decode.inputs import Hypotheses, Inputs, Words, choose_column, traits_of
+from latscore.decode.inputs import Hypotheses, Inputs, ReadOptions, Words, choose_column, traits_of
 from latscore.decode.lattices import Lattices
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 def train(
@@ -31,6 +35,7 @@ def train(
     separator: str = "|",
     epochs: int | None = None,
     jobs: int | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> Path:
     """Train a "tagger" or a "parser" on a treebank, write it to `output` and return that path.
 
@@ -42,7 +47,7 @@ def train(
     if epochs is not None and epochs < 1:
         raise InputError(cause=f"the number of epochs is {epochs}", remedy="give --epochs 1 or more")
     check_writable(output, data)
-    treebank = with_column(files.load(data, "the treebank", None, separator, need_ids=False), choose_column(tags, []))
+    treebank = with_column(Inputs(separator, (), False, reading).treebank(data), choose_column(tags, []))
     roles = ["parser", "tagger"] if kind == "parser" else ["tagger"]
     for role in roles:
         check_treebank(treebank, role)
@@ -78,6 +83,7 @@ def annotate(
     jobs: int | None = None,
     format: str = "conllu",
     output: StrPath | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> Corpus:
     """Tag and parse a transcript or the best paths of lattices, and write them to `output` if one is named.
 
@@ -86,11 +92,11 @@ def annotate(
     """
     check_choice("the format", format, OUTPUT_FORMATS)
     check_writable(output, hyp, treebank, parser, tagger, words)
-    annotator = Annotator(treebank, parser, separator, timeout, jobs)
+    inputs = Inputs(separator, ignore, allow_commands, reading)
+    annotator = Annotator(treebank, parser, inputs, timeout, jobs)
     named, parse = annotator.named_tagger(tagger), annotator.can_parse
     if not parse and named is None:
         raise InputError(cause="there is no model to annotate with", remedy="pass --treebank, --parser or --tagger")
-    inputs = Inputs(separator, ignore, allow_commands)
     opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip))
     inputs.warn_of_unseen()
     known = traits_of(opened)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from fst.errors import InputError, check_choice, quoted, some, warn
 from fst.streams import StrPath, check_writable
@@ -18,8 +18,11 @@ from latscore.api.tuning import Tuner
 from latscore.choices import LMWT_GRID, RESAMPLES, TESTS, TIMEOUT, WIP_GRID
 from latscore.corpus.files import Transcripts
 from latscore.corpus.speakers import SpeakerMap, with_speakers
-from latscore.decode.inputs import Hypotheses, Inputs, Words, traits_of
+from latscore.decode.inputs import Hypotheses, Inputs, ReadOptions, Words, traits_of
 from latscore.decode.lattices import SWEPT, Lattices
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 T = TypeVar("T")
 PerSystem: TypeAlias = T | Mapping[str, T] | None
@@ -42,6 +45,7 @@ def compare(
     wip_grid: Values = WIP_GRID,
     oracle_by: str = "words",
     align: str = "matches",
+    cer: bool = False,
     missing: str = "empty",
     ignore: Iterable[str] = (),
     separator: str = "|",
@@ -58,6 +62,7 @@ def compare(
     ref_format: str | None = None,
     allow_commands: bool = False,
     jobs: int | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> CompareResult:
     """Score systems alike, and test every difference between their best paths.
 
@@ -66,14 +71,14 @@ def compare(
     """
     if not isinstance(systems, Mapping) or len(systems) < 2 or not all(systems):
         raise InputError(cause="a comparison needs two or more named systems", remedy="give each as NAME=HYP")
-    rules, tests = Rules(align, missing, oracle_by, tags, jobs), _tests(test)
+    rules, tests = Rules(align, missing, oracle_by, tags, jobs, cer=cer), _tests(test)
     check_resampling(unit, resamples, seed)
     check_writable(html, ref, *systems.values(), treebank, parser)
     options = {"words": words, "lmwt": lmwt, "wip": wip, "tagger": tagger, "hyp-format": hyp_format, "dev": dev}
     each = {flag: _by_name(flag, value, systems) for flag, value in options.items()}
-    inputs = Inputs(separator, ignore, allow_commands)
-    reference = with_speakers(inputs.reference(ref, ref_format), utt2spk)
-    annotator = Annotator(treebank, parser, separator, timeout, jobs)
+    inputs = Inputs(separator, ignore, allow_commands, reading)
+    reference = with_speakers(inputs.reference(ref, ref_format), utt2spk, inputs.encoding)
+    annotator = Annotator(treebank, parser, inputs, timeout, jobs)
     if "" in each["dev"]:
         raise InputError(cause="each system has development lattices of its own", remedy="write --dev NAME=HYP")
     tuner = Tuner(dev_ref, bool(dev), optimise, (lmwt_grid, wip_grid), reference, inputs, rules)

@@ -33,6 +33,7 @@ def lattice_convert(
     wip: float | None = None,
     hyp_format: str | None = None,
     allow_commands: bool = False,
+    encoding: str | None = None,
 ) -> int:
     """Write lattices as "kaldi", "kaldi-text", "slf", "openfst-text" or "far", and return the number of arcs.
 
@@ -42,7 +43,7 @@ def lattice_convert(
     check_beam(beam)
     for path in (output, write_words):
         check_writable(path, hyp, words)
-    lattices = Inputs("", (), allow_commands).lattices(hyp, hyp_format, words, (lmwt, wip))
+    lattices = Inputs("", (), allow_commands, {"encoding": encoding}).lattices(hyp, hyp_format, words, (lmwt, wip))
     needs_spelling = lattices.stream.spelt_out and write_words is None
     named = _BY_ENDING.get(Path(os.fspath(output).removesuffix(".gz")).suffix)
     chosen = format or named or ("kaldi-text" if needs_spelling else "kaldi")
@@ -75,11 +76,12 @@ def lattice_prune(
     wip: float | None = None,
     hyp_format: str | None = None,
     allow_commands: bool = False,
+    encoding: str | None = None,
 ) -> int:
     """As `lattice_convert`, keeping only what lies within `beam` of each best path."""
     return lattice_convert(
         hyp, output, format=format, beam=beam, write_words=write_words, words=words, lmwt=lmwt, wip=wip,
-        hyp_format=hyp_format, allow_commands=allow_commands,
+        hyp_format=hyp_format, allow_commands=allow_commands, encoding=encoding,
     )  # fmt: skip
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from fst.errors import InputError, check_choice, quoted, some, warn
 from fst.search.pruning import check_beam
@@ -13,10 +14,13 @@ from latscore.analysis.signature import Setting, signature
 from latscore.choices import DRAWING_FORMATS, DRAWN_ARCS, ORACLE_BY
 from latscore.corpus.files import Transcripts, write_text
 from latscore.corpus.symbols import nfc
-from latscore.decode.inputs import Hypotheses, Inputs, Words
+from latscore.decode.inputs import Hypotheses, Inputs, ReadOptions, Words
 from latscore.decode.searcher import Searcher
 from latscore.decode.sketch import sketch
 from latscore.report.drawing import dot_text, svg_text
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 _MOST_DRAWN = 2000
 
@@ -34,10 +38,11 @@ def lattice_info(
     hyp_format: str | None = None,
     allow_commands: bool = False,
     jobs: int | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> InfoResult:
     """Count states, arcs and frames, and give depth and density; after pruning, if there is a `beam`."""
     check_beam(beam)
-    inputs = Inputs(separator, ignore, allow_commands)
+    inputs = Inputs(separator, ignore, allow_commands, reading)
     reference = None if ref is None else inputs.reference(ref, None)
     lattices = inputs.lattices(hyp, hyp_format, words, (lmwt, wip))
     scale = lattices.scale
@@ -49,7 +54,7 @@ def lattice_info(
         "words": "best" if ref is None else "reference",
     }
     settings |= dict.fromkeys(lattices.own_weights, "own")
-    settings |= ({} if beam is None else {"beam": float(beam)}) | ({"ignore": inputs.ignore} if inputs.ignore else {})
+    settings |= {**({} if beam is None else {"beam": float(beam)}), **inputs.normaliser.settings}
     notes = ("density is for each word of the best path; for each reference word, pass --ref",) if ref is None else ()
     return InfoResult(signature(settings), sum(each.values(), Size()), each, notes)
 
@@ -70,6 +75,7 @@ def lattice_draw(
     allow_commands: bool = False,
     format: str | None = None,
     output: StrPath | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> str:
     """Draw the lattice `id`, or the first, as "svg" or "dot"; return the text, and write it to `output` if named.
 
@@ -83,7 +89,7 @@ def lattice_draw(
     check_writable(output, hyp, ref, words)
     if not 0 <= arcs <= _MOST_DRAWN:
         raise InputError(cause=f"the number of arcs is {arcs}", remedy=f"give --arcs 0 to {_MOST_DRAWN:,}")
-    inputs = Inputs(separator, ignore, allow_commands)
+    inputs = Inputs(separator, ignore, allow_commands, reading)
     reference = None if ref is None else inputs.reference(ref, None)
     lattices = inputs.lattices(hyp, hyp_format, words, (lmwt, wip))
     lattices.warn_of_ids()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from fst.errors import InputError, check_choice
 from fst.search.nbest import check_n
@@ -15,7 +16,10 @@ from latscore.annotate.annotator import Annotator
 from latscore.api.systems import write_page
 from latscore.choices import BEAMS, DISTINCT, NBEST_SIZES, PARSE_NBEST, TIMEOUT
 from latscore.corpus.files import Transcripts
-from latscore.decode.inputs import Hypotheses, Inputs, Words
+from latscore.decode.inputs import Hypotheses, Inputs, ReadOptions, Words
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 def oracle(
@@ -44,6 +48,7 @@ def oracle(
     hyp_format: str | None = None,
     allow_commands: bool = False,
     jobs: int | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> OracleResult:
     """Find the oracle errors for each length in `nbest` and each `beam`, and the cause of each best-path error.
 
@@ -59,10 +64,10 @@ def oracle(
     for width in beams:
         check_beam(width)
     check_writable(html, ref, hyp, words, treebank, parser, tagger)
-    inputs = Inputs(separator, ignore, allow_commands)
+    inputs = Inputs(separator, ignore, allow_commands, reading)
     reference, lattices = inputs.reference(ref, ref_format), inputs.lattices(hyp, hyp_format, words, (lmwt, wip))
     inputs.warn_of_unseen()
-    annotator = Annotator(treebank, parser, separator, timeout, jobs)
+    annotator = Annotator(treebank, parser, inputs, timeout, jobs)
     evaluation = Evaluation(
         reference, [System(lattices, lattices.scale, annotator.named_tagger(tagger))], annotator, inputs, rules
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from fst.errors import InputError, check_choice
 from fst.streams import StrPath, check_writable
@@ -17,8 +18,11 @@ from latscore.choices import LMWT_GRID, PATHS, RESAMPLES, TIMEOUT, WIP_GRID
 from latscore.corpus.files import Transcripts
 from latscore.corpus.model import Corpus, traits
 from latscore.corpus.speakers import SpeakerMap, with_speakers
-from latscore.decode.inputs import Hypotheses, Inputs, Words
+from latscore.decode.inputs import Hypotheses, Inputs, ReadOptions, Words
 from latscore.decode.lattices import SWEPT
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 def score(
@@ -37,6 +41,7 @@ def score(
     wip_grid: Values = WIP_GRID,
     oracle_by: str = "words",
     align: str = "matches",
+    cer: bool = False,
     missing: str = "empty",
     ignore: Iterable[str] = (),
     separator: str = "|",
@@ -55,6 +60,7 @@ def score(
     hyp_format: str | None = None,
     allow_commands: bool = False,
     jobs: int | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> ScoreResult:
     """Score a system by every measure that the inputs allow: its best path and, given lattices, its oracle path.
 
@@ -62,18 +68,18 @@ def score(
     `fst.Lattice`s. The other parameters are the command's flags. Bad input raises InputError, and doubtful input
     warns with InputWarning.
     """
-    rules = Rules(align, missing, oracle_by, tags, jobs, beam)
+    rules = Rules(align, missing, oracle_by, tags, jobs, beam, cer)
     asked = [path] if isinstance(path, str) else list(path)
     for kind in asked:
         check_choice("the path", kind, PATHS)
     kinds = [kind for kind in ("best", "mbr", "oracle") if kind == "best" or kind in (asked or ["oracle"])]
     check_resampling(unit, resamples, seed)
     check_writable(html, ref, hyp, words, treebank, parser, tagger)
-    inputs = Inputs(separator, ignore, allow_commands)
-    reference = with_speakers(inputs.reference(ref, ref_format), utt2spk)
+    inputs = Inputs(separator, ignore, allow_commands, reading)
+    reference = with_speakers(inputs.reference(ref, ref_format), utt2spk, inputs.encoding)
     opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip) if dev is None else SWEPT)
     inputs.warn_of_unseen()
-    annotator = Annotator(treebank, parser, separator, timeout, jobs)
+    annotator = Annotator(treebank, parser, inputs, timeout, jobs)
     system = system_of(opened, words, lmwt, wip, tagger, annotator)
     if isinstance(opened, Corpus) and (set(asked) - {"best"} or beam is not None):
         raise InputError(traits(opened).name, None, "a transcript has only one path", "leave out --path and --beam")

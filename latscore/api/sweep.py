@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from fst.batch import Scale
 from fst.streams import StrPath, check_writable
@@ -12,8 +13,11 @@ from latscore.annotate.annotator import Annotator
 from latscore.api.systems import write_page
 from latscore.choices import LMWT_GRID, TIMEOUT, WIP_GRID
 from latscore.corpus.files import Transcripts
-from latscore.decode.inputs import Hypotheses, Inputs, Words
+from latscore.decode.inputs import Hypotheses, Inputs, ReadOptions, Words
 from latscore.decode.lattices import SWEPT
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 def sweep(
@@ -38,17 +42,18 @@ def sweep(
     hyp_format: str | None = None,
     allow_commands: bool = False,
     jobs: int | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> SweepResult:
     """Score the best paths at every LM weight and insertion penalty, and find the best point for one measure.
 
     `lmwt` and `wip` are lists of numbers, or text such as "0,0.5,1" or "7:17".
     """
-    rules, grid = Rules(align, missing, "words", tags, jobs), grid_of(lmwt, wip)
+    rules, grid = Rules(align, missing, "words", tags, jobs, cer=optimise == "cer"), grid_of(lmwt, wip)
     check_writable(html, ref, hyp, words, treebank, parser, tagger)
-    inputs = Inputs(separator, ignore, allow_commands)
+    inputs = Inputs(separator, ignore, allow_commands, reading)
     reference, lattices = inputs.reference(ref, ref_format), inputs.lattices(hyp, hyp_format, words, SWEPT)
     inputs.warn_of_unseen()
-    annotator = Annotator(treebank, parser, separator, timeout, jobs)
+    annotator = Annotator(treebank, parser, inputs, timeout, jobs)
     system = System(lattices, Scale(), annotator.named_tagger(tagger))
     result = swept(
         Evaluation(reference, [system], annotator, inputs, rules), lattices, grid, optimise, "--lmwt or --wip"

@@ -63,7 +63,12 @@ class Tuner:
         lattices = self._inputs.lattices(dev, None, words, SWEPT)
         on_dev = replace(system, hyp=lattices)
         evaluation = Evaluation(
-            self._ref, [on_dev], annotator, self._inputs, replace(self._rules, beam=None), only=self._optimise
+            self._ref,
+            [on_dev],
+            annotator,
+            self._inputs,
+            replace(self._rules, beam=None, cer=self._optimise == "cer"),
+            only=self._optimise,
         )
         grid = grid_of(*(values if value is None else value for value, values in zip(fixed, self._grid, strict=True)))
         best = swept(evaluation, lattices, grid, self._optimise, "--lmwt-grid or --wip-grid").best

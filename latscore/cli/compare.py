@@ -47,6 +47,7 @@ def _flag(name: str) -> str:
 @options.resampling
 @printing.details
 @options.scoring
+@options.cer
 @options.reference
 @options.reading
 def compare(systems: Sequence[str], **arguments: Any) -> None:

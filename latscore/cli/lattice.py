@@ -12,7 +12,7 @@ from latscore.cli import options, printing
 from latscore.cli.console import say
 
 _hyp = options.together(
-    click.argument("hyp"), options.words, options.weights, options.hyp_format, options.allow_commands
+    click.argument("hyp"), options.words, options.weights, options.hyp_format, options.encoding, options.allow_commands
 )
 
 _written = options.together(
@@ -34,6 +34,7 @@ def lattice() -> None:
 @printing.printed_formats
 @_hyp
 @options.ignore
+@options.normalising
 @options.separator
 @options.jobs
 def info(**arguments: Any) -> None:
@@ -70,6 +71,7 @@ def prune(**arguments: Any) -> None:
 @options.oracle_by
 @_hyp
 @options.ignore
+@options.normalising
 @options.separator
 def draw(**arguments: Any) -> None:
     """Draw a lattice with its best and oracle paths marked."""

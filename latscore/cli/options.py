@@ -35,7 +35,16 @@ tags = together(
 )
 ignore = click.option("--ignore", multiple=True, metavar="WORD", help="Leave a word out everywhere. Repeatable.")
 allow_commands = click.option("--allow-commands", is_flag=True, help="Run the shell commands inside a .scp file.")
-reading = together(ignore, tags, allow_commands, jobs)
+encoding = click.option("--encoding", metavar="NAME", help="The encoding of text that is not UTF-8, such as cp1252.")
+normalising = together(
+    click.option("--fold-case", is_flag=True, help="Compare words without regard to case."),
+    click.option("--drop-punctuation", is_flag=True, help="Leave punctuation out, and off the edges of words."),
+    click.option("--map-words", metavar="FILE", help="Replace words, by lines of `old new`."),
+    click.option("--map-tags", metavar="FILE", help="Likewise tags."),
+    click.option("--cut-subtypes", is_flag=True, help="Cut relations at their colon."),
+)
+reading = together(ignore, normalising, tags, encoding, allow_commands, jobs)
+cer = click.option("--cer", is_flag=True, help="Add the character error rate.")
 beam = click.option("--beam", type=float, help="First prune to the paths within this of the best.")
 distinct = choice("--distinct", choices.DISTINCT, "What must differ between the entries of an n-best list.", "words")
 optimise = choice("--optimise", choices.MEASURE_KEYS, "The measure to choose weights by.", "wer")

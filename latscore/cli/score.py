@@ -29,6 +29,7 @@ from latscore.cli import options, printing
 @printing.details
 @options.resampling
 @options.scoring
+@options.cer
 @options.reference
 @options.hypothesis
 def score(**arguments: Any) -> None:

@@ -20,7 +20,9 @@ from latscore.cli.console import say
     "--method", choices.TAGGER_METHODS, "The kind of tagger; the last two need the extra [models].", "udpipe"
 )
 @click.option("--epochs", type=click.IntRange(min=1), metavar="N", help="Passes over DATA.  [default: by its size]")
+@options.normalising
 @options.tags
+@options.encoding
 @options.jobs
 def train(**arguments: Any) -> None:
     """Train a model on DATA, a CoNLL-U treebank. A tagger can also learn from word|TAG text.

@@ -20,6 +20,7 @@ from fst.streams import Source, StrPath, write_whole
 from latscore.compat.compute_wer import verbatim, wer_lines
 from latscore.compat.wer_details import detail_files
 from latscore.corpus.model import traits
+from latscore.corpus.normalising import Normaliser
 from latscore.corpus.pairing import select
 from latscore.corpus.speakers import with_speakers
 from latscore.corpus.symbols import interpret
@@ -108,7 +109,7 @@ def _open(decode: Path, words: Path, separator: str) -> Lattices:
     if not (decode / "lat.1.gz").is_file():
         raise InputError(decode / "lat.1.gz", None, "no such file", "give DATA, GRAPH and DECODE, in that order")
     archives = sorted(locate(decode), key=lambda source: source.name)  # As the shell expands lat.*.gz.
-    return Lattices(str(decode), LatticeStream.of_sources(archives, words, "kaldi"), separator, (), SWEPT)
+    return Lattices(str(decode), LatticeStream.of_sources(archives, words, "kaldi"), separator, Normaliser(), SWEPT)
 
 
 def _untagged(text: Source, separator: str) -> bytes | None:

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from fst.errors import InputError, check_choice, quoted
@@ -14,7 +15,7 @@ from fst.formats.locate import Place, locate
 from fst.lattice import Lattice
 from fst.streams import Source, StrPath, split_fields, write_packed
 from latscore.choices import REF_FORMATS
-from latscore.corpus import conllu, exports, text
+from latscore.corpus import conllu, exports, other_texts, text
 from latscore.corpus.model import Corpus, Utterance, duplicate_id, traits, without_markers
 from latscore.corpus.symbols import check_separator, nfc
 from latscore.corpus.trees import check_tree
@@ -40,27 +41,39 @@ def name_of(sources: Sequence[Source]) -> str:
     return sources[0].name + (f" (and {len(sources) - 1} more)" if len(sources) > 1 else "")
 
 
-def load(data: Any, role: str, format: str | None, separator: str, *, need_ids: bool = True) -> Corpus:
+def load(
+    data: Any, role: str, format: str | None, separator: str, *, need_ids: bool = True, encoding: str | None = None
+) -> Corpus:
     """A corpus from files or from memory. `role` names it in messages, as in "the reference"."""
     if not is_place(data):
         return from_memory(data, role, separator)
-    sources = locate(data)
+    sources = locate(data, encoding=encoding)
     if format is None and hold_lattices(sources):
         raise _lattices_as(role, name_of(sources))
     return from_sources(sources, format, separator, need_ids=need_ids)
 
 
-def from_sources(sources: Sequence[Source], format: str | None, separator: str, *, need_ids: bool = True) -> Corpus:
+def from_sources(
+    sources: Sequence[Source], format: str | None, separator: str, *, need_ids: bool = True, hypothesis: bool = False
+) -> Corpus:
     check_separator(separator)
     name = name_of(sources)
     formats = {format or _detect(source) for source in sources}
     if len(formats) > 1:
-        raise InputError(name, None, "some of these files are CoNLL-U and some are not", "give files of one format")
+        raise InputError(name, None, "these files are in different formats", "give files of one format")
     check_choice("the format", format := formats.pop(), REF_FORMATS)
     if format == "conllu":
         corpus = conllu.read_conllu(sources, name, need_ids=need_ids)
     else:
-        corpus = text.read_text(sources, name, separator)
+        readers: dict[str, Callable[[Source], Iterator[other_texts.Line]]] = {
+            "text": text.kaldi_lines,
+            "trn": other_texts.trn_lines,
+            "lines": other_texts.plain_lines,
+            "jsonl": partial(other_texts.manifest_lines, hypothesis=hypothesis),
+        }
+        corpus = text.from_symbols(
+            text.read_symbols(sources, nfc, readers[format]), name, separator, numbered=format == "lines"
+        )
     if not corpus:
         raise InputError(name, None, "it is empty", "check the path, and the job that should have written it")
     return corpus
@@ -117,14 +130,10 @@ def write_text(content: str, output: StrPath) -> None:
 def _detect(source: Source) -> str:
     if conllu.recognises(source.head()):
         return "conllu"
-    if text.looks_like_trn(source.head()):
-        raise InputError(
-            source.name,
-            None,
-            "the lines end in a bracketed id, as in NIST's TRN format, which latscore does not read",
-            "move each id to the front or, if the brackets are words, pass --ref-format text or --hyp-format text",
-        )
-    return "text"
+    if other_texts.is_stm_or_ctm(source.head()):
+        cause = "this looks like NIST's STM or CTM, which latscore does not read"
+        raise InputError(source.name, None, cause, "write a line `id words` for each segment")
+    return "jsonl" if other_texts.is_manifest(source.head()) else "trn" if other_texts.is_trn(source.head()) else "text"
 
 
 def _lattices_as(role: str, name: str | None) -> InputError:

@@ -189,4 +189,6 @@ def without_markers(corpus: Corpus) -> Corpus:
 
 def duplicate_id(name: str | None, line: int | None, id: str, before: str = "") -> InputError:
     cause = f"duplicate utterance id {quoted(id)}" + (f", first seen {before}" if before else "")
-    return InputError(name, line, cause, "give each utterance its own id, or remove the repeat")
+    return InputError(
+        name, line, cause, "give each utterance its own id; for text without ids, name the format `lines`"
+    )

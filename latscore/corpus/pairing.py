@@ -31,10 +31,10 @@ def pair(ref: Corpus, hyp: Corpus, missing: str) -> Pairing:
             None,
             f"without ids, sentences pair up by position, but the reference has {len(ref):,} "
             f"and the hypothesis {len(hyp):,}" + ("" if len(ref) != len(hyp) else " under other numbers"),
-            "add `# sent_id = ...` lines",
+            "give them ids, or the same number of sentences",
         )
     if numbered:
-        warn(f"sentences are paired by position, as there is no `# sent_id` in {' and '.join(numbered)}")
+        warn(f"sentences are paired by position, as there are no ids in {' and '.join(numbered)}")
     if absent:
         fact = f"no hypothesis for {len(absent):,} of {counted(len(ref), 'reference utterance')} ({some(absent)})"
         if missing == "error":
@@ -51,7 +51,9 @@ def no_common_ids(ref: Corpus, hyp: Corpus) -> InputError:
     return InputError(
         cause=f"no utterance ids in common: the reference, {traits(ref).name}, has {some(ref, 3) or 'none'}, "
         f"but the hypothesis, {traits(hyp).name}, has {some(hyp, 3) or 'none'}",
-        remedy=f"add `# sent_id = ...` lines to {numbered[0]}" if numbered else "check that both are of one data set",
+        remedy=f"give {numbered[0]} ids, such as `# sent_id = ...` lines"
+        if numbered
+        else "check that both are of one data set; for text without ids, pass --ref-format lines or --hyp-format lines",
     )
 
 

@@ -15,12 +15,14 @@ from latscore.corpus.symbols import nfc
 SpeakerMap = StrPath | Mapping[str, str] | None
 
 
-def with_speakers(ref: Corpus, utt2spk: SpeakerMap) -> Corpus:
+def with_speakers(ref: Corpus, utt2spk: SpeakerMap, encoding: str | None = None) -> Corpus:
     """The reference with its speakers: from `utt2spk`, else its own, else from a file utt2spk beside it."""
     if utt2spk is not None:
         given = isinstance(utt2spk, Mapping)
         speakers = (
-            {nfc(id): str(who) for id, who in utt2spk.items()} if isinstance(utt2spk, Mapping) else _read(utt2spk)
+            {nfc(id): str(who) for id, who in utt2spk.items()}
+            if isinstance(utt2spk, Mapping)
+            else _read(utt2spk, encoding)
         )
         if lacking := [id for id in ref if id not in speakers]:
             cause = f"no speaker for {counted(len(lacking), 'reference utterance')} ({some(lacking)})"
@@ -30,7 +32,7 @@ def with_speakers(ref: Corpus, utt2spk: SpeakerMap) -> Corpus:
     if speakers_of(ref) is not None or not (os.path.isfile(traits(ref).name) and os.path.isfile(beside)):
         return ref
     try:
-        speakers = _read(beside)
+        speakers = _read(beside, encoding)
     except InputError as error:
         warn(f"speakers are not known: {error}")
         return ref
@@ -53,8 +55,8 @@ def _assigned(ref: Corpus, speakers: Mapping[str, str]) -> Corpus:
     return Corpus((replace(one, speaker=speakers.get(id, one.speaker)) for id, one in ref.items()), traits(ref))
 
 
-def _read(path: StrPath) -> dict[str, str]:
-    source, speakers = Source.file(path), {}
+def _read(path: StrPath, encoding: str | None) -> dict[str, str]:
+    source, speakers = Source.file(path, encoding=encoding), {}
     for number, line in source.lines():
         fields = split_fields(nfc(line))
         if len(fields) not in (0, 2):

@@ -21,6 +21,10 @@ def nfc(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def is_filler(symbol: str) -> bool:
+    return _FILLER.fullmatch(symbol) is not None
+
+
 def check_separator(separator: str) -> None:
     if any(character.isspace() for character in separator):
         raise InputError(cause=f"the separator {quoted(separator)} has white space", remedy="use one such as | or _")
@@ -40,7 +44,7 @@ def interpret(symbols: Mapping[str, int], separator: str, name: str) -> tuple[bo
             pairs[symbol] = (nfc(word), nfc(tag))
     if not pairs:
         return False, {symbol: (nfc(symbol), None) for symbol in words}
-    bare = [symbol for symbol in words if symbol not in pairs and not _FILLER.fullmatch(symbol)]
+    bare = [symbol for symbol in words if symbol not in pairs and not is_filler(symbol)]
     if sum(symbols[symbol] for symbol in pairs) < sum(symbols[symbol] for symbol in bare):
         warn(
             f"{name} is read as untagged, like most of it; so {quoted(separator)} is part of the word in {some(pairs)}"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain
@@ -10,37 +9,29 @@ from itertools import chain
 from fst.errors import InputError, quoted, some, warn
 from fst.streams import Source, split_fields
 from latscore.corpus.model import Corpus, Traits, Utterance, duplicate_id, traits
-from latscore.corpus.symbols import interpret, nfc
-
-_TRN_LINE = re.compile(rb"(.*\s)?\([^()]+\)")
-
-
-def looks_like_trn(head: bytes) -> bool:
-    """Whether every line ends in a bracket of its own, which in NIST's TRN format is the id."""
-    lines = [line.strip() for line in head.splitlines()[:50] if line.strip() and not line.startswith(b";;")]
-    ends = {line.rpartition(b"(")[2] for line in lines}
-    return bool(lines) and all(_TRN_LINE.fullmatch(line) for line in lines) and len(ends) == len(lines)
+from latscore.corpus.other_texts import Line
+from latscore.corpus.symbols import interpret
 
 
-def read_text(sources: Sequence[Source], name: str, separator: str) -> Corpus:
-    return from_symbols(read_symbols(sources, nfc), name, separator)
+def kaldi_lines(source: Source) -> Iterator[Line]:
+    return ((number, fields[0], fields[1:]) for number, line in source.lines() if (fields := split_fields(line)))
 
 
-def read_symbols(sources: Sequence[Source], id_of: Callable[[str], str]) -> dict[str, Sequence[str]]:
-    """Each line's fields, by what `id_of` makes of the first."""
+def read_symbols(
+    sources: Sequence[Source], id_of: Callable[[str], str], lines: Callable[[Source], Iterator[Line]] = kaldi_lines
+) -> dict[str, Sequence[str]]:
+    """Each line's symbols, by what `id_of` makes of its id."""
     symbols: dict[str, Sequence[str]] = {}
     places: dict[str, tuple[Source, int]] = {}
     for source in sources:
-        for number, line in source.lines():
-            if fields := split_fields(line):
-                id = id_of(fields[0])
-                if id in symbols:
-                    raise duplicate_id(source.name, number, id, f"at {places[id][0].name}:{places[id][1]}")
-                symbols[id], places[id] = fields[1:], (source, number)
+        for number, written, line in lines(source):
+            if (id := id_of(written)) in symbols:
+                raise duplicate_id(source.name, number, id, f"at {places[id][0].name}:{places[id][1]}")
+            symbols[id], places[id] = line, (source, number)
     return symbols
 
 
-def from_symbols(symbols: Mapping[str, Sequence[str]], name: str, separator: str) -> Corpus:
+def from_symbols(symbols: Mapping[str, Sequence[str]], name: str, separator: str, *, numbered: bool = False) -> Corpus:
     """A corpus from each utterance's symbols. Whether they are tagged is decided for all of them at once."""
     counts = Counter(chain.from_iterable(symbols.values()))
     tagged, meanings = interpret(counts, separator, name)
@@ -54,7 +45,7 @@ def from_symbols(symbols: Mapping[str, Sequence[str]], name: str, separator: str
             Utterance(id, tuple(map(word, line)), tuple(map(tag, line)) if tagged else None)
             for id, line in symbols.items()
         ),
-        Traits(name, tagged=tagged),
+        Traits(name, tagged=tagged, numbered=numbered),
     )
 
 

@@ -5,22 +5,23 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, TypedDict
 
 from fst.errors import InputError, check_choice, some, warn
+from fst.formats import pieces
 from fst.formats.detect import hold_lattices
 from fst.formats.locate import locate
 from fst.formats.names import FORMAT_NAMES
-from fst.formats.pieces import Reading
 from fst.formats.reader import LatticeStream
 from fst.lattice import Lattice
-from fst.streams import StrPath
+from fst.streams import StrPath, check_encoding
 from fst.symbols import SymbolTable
 from latscore.choices import HYP_FORMATS, TAG_COLUMNS
 from latscore.corpus import files
 from latscore.corpus.files import Transcripts
-from latscore.corpus.model import Corpus, Traits, traits, without_words
-from latscore.corpus.symbols import check_separator, nfc
+from latscore.corpus.model import Corpus, Traits, traits
+from latscore.corpus.normalising import Normaliser, Table
+from latscore.corpus.symbols import check_separator
 from latscore.decode.lattices import GivenWeights, Lattices
 
 Hypotheses = Transcripts | Lattice | Iterable[Lattice]
@@ -28,21 +29,41 @@ Words = StrPath | SymbolTable | None
 Opened = Corpus | Lattices
 
 
-class Inputs:
-    """Reads references and hypotheses alike, so that both lose the same ignored words."""
+class ReadOptions(TypedDict, total=False):
+    """The keywords that every command which reads a hypothesis takes besides those that it lists."""
 
-    def __init__(self, separator: str, ignore: Iterable[str], allow_commands: bool) -> None:
+    fold_case: bool
+    drop_punctuation: bool
+    map_words: Table
+    map_tags: Table
+    cut_subtypes: bool
+    encoding: str | None
+
+
+class Inputs:
+    """Reads references, hypotheses and treebanks alike, so that all are normalised in the same way."""
+
+    def __init__(
+        self, separator: str, ignore: Iterable[str], allow_commands: bool, reading: ReadOptions | None = None
+    ) -> None:
+        reading = reading or {}
+        if unknown := sorted(reading.keys() - ReadOptions.__annotations__.keys()):
+            raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
         check_separator(separator)
-        self.separator = separator
-        self.ignore = frozenset(map(nfc, [ignore] if isinstance(ignore, str) else ignore or ()))
+        self.separator, self.encoding = separator, reading.get("encoding")
+        check_encoding(self.encoding)
+        self.normaliser = Normaliser(ignore, **reading)
         self._allow_commands = allow_commands
-        self._unseen = set(self.ignore)
         self._read_stdin = False
         self._tables: dict[StrPath, SymbolTable] = {}
 
     def reference(self, ref: Transcripts, format: str | None) -> Corpus:
         self._claim_stdin(ref)
-        return self._filtered(files.load(ref, "the reference", format, self.separator))
+        return self.normaliser.corpus(files.load(ref, "the reference", format, self.separator, encoding=self.encoding))
+
+    def treebank(self, data: Transcripts) -> Corpus:
+        loaded = files.load(data, "the treebank", None, self.separator, need_ids=False, encoding=self.encoding)
+        return self.normaliser.without_ignoring().corpus(loaded)
 
     def hypothesis(self, hyp: Any, format: str | None, words: Words, weights: GivenWeights) -> Opened:
         """Lattices are read without the scales or the penalty of their files that `weights` replace."""
@@ -50,14 +71,14 @@ class Inputs:
             check_choice("the hypothesis format", format, HYP_FORMATS)
         self._claim_stdin(hyp)
         if isinstance(words, str | os.PathLike):  # Several systems may share it, and it may be a pipe.
-            words = self._tables.setdefault(words, self._tables.get(words) or SymbolTable.read(words))
+            words = self._tables.setdefault(words, self._tables.get(words) or SymbolTable.read(words, self.encoding))
         if files.is_place(hyp):
-            sources = locate(hyp, allow_commands=self._allow_commands)
+            sources = locate(hyp, allow_commands=self._allow_commands, encoding=self.encoding)
             if format in FORMAT_NAMES or (format is None and hold_lattices(sources)):
                 name = os.fspath(hyp) if isinstance(hyp, str | os.PathLike) and hyp != "-" else files.name_of(sources)
-                reading = Reading(own_scales=weights[0] is None, own_penalty=weights[1] is None)
+                reading = pieces.Reading(own_scales=weights[0] is None, own_penalty=weights[1] is None)
                 return self._lattices(name, LatticeStream.of_sources(sources, words, format, reading), weights)
-            return self._filtered(files.from_sources(sources, format, self.separator))
+            return self.normaliser.corpus(files.from_sources(sources, format, self.separator, hypothesis=True))
         if isinstance(hyp, Mapping) and isinstance(next(iter(hyp.values()), None), Lattice):
             if any(id != lattice.key for id, lattice in hyp.items()):
                 raise InputError(
@@ -72,7 +93,7 @@ class Inputs:
             first, hyp = hyp, ([hyp] if isinstance(hyp, Lattice) else hyp)
         if isinstance(first, Lattice):
             return self._lattices("the hypothesis", LatticeStream.of_lattices(hyp, words), weights)
-        return self._filtered(files.from_memory(hyp, "the hypothesis", self.separator))
+        return self.normaliser.corpus(files.from_memory(hyp, "the hypothesis", self.separator))
 
     def lattices(self, hyp: Any, format: str | None, words: Words, weights: GivenWeights) -> Lattices:
         opened = self.hypothesis(hyp, format, words, weights)
@@ -84,9 +105,9 @@ class Inputs:
 
     def warn_of_unseen(self) -> None:
         """Call once everything is open: an ignored word that occurs nowhere may be misspelt."""
-        if self._unseen:
-            hint = "; give the word without its tag" if any(self.separator in word for word in self._unseen) else ""
-            warn(f"--ignore has no effect for {some(sorted(self._unseen))}: no input has such a word{hint}")
+        if unseen := self.normaliser.unseen:
+            hint = "; give the word without its tag" if any(self.separator in word for word in unseen) else ""
+            warn(f"--ignore has no effect for {some(sorted(unseen))}: no input has such a word{hint}")
 
     def _claim_stdin(self, data: object) -> None:
         if isinstance(data, str) and (data == "-" or data.endswith(":-")):
@@ -95,14 +116,7 @@ class Inputs:
             self._read_stdin = True
 
     def _lattices(self, name: str, stream: LatticeStream, weights: GivenWeights) -> Lattices:
-        lattices = Lattices(name, stream, self.separator, self.ignore, weights)
-        self._unseen -= lattices.vocabulary.ignored if lattices.vocabulary else self.ignore
-        return lattices
-
-    def _filtered(self, corpus: Corpus) -> Corpus:
-        if self._unseen:
-            self._unseen.difference_update(*(one.words for one in corpus.values()))
-        return without_words(corpus, self.ignore)
+        return Lattices(name, stream, self.separator, self.normaliser, weights)
 
 
 def traits_of(opened: Opened) -> Traits:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -13,6 +13,7 @@ from fst.formats.reader import LatticeStream
 from fst.search.pruning import margins, within
 from fst.symbols import SymbolTable
 from latscore.corpus.model import Corpus, Traits, Utterance, duplicate_id, traits
+from latscore.corpus.normalising import Normaliser
 from latscore.corpus.symbols import nfc
 from latscore.decode.searcher import Searcher
 from latscore.decode.sketch import Gains
@@ -32,7 +33,7 @@ class Lattices:
     """One system's lattices, with the words that their labels stand for. They can be gone through once."""
 
     def __init__(
-        self, name: str, stream: LatticeStream, separator: str, ignore: Collection[str], weights: GivenWeights
+        self, name: str, stream: LatticeStream, separator: str, normaliser: Normaliser, weights: GivenWeights
     ) -> None:
         lmwt, wip = weights
         self.scale = Scale(stream.lmwt if lmwt is None else float(lmwt), float(wip or 0))
@@ -41,8 +42,8 @@ class Lattices:
         ]
         """The weights that the files themselves set."""
         self.stream = stream
-        self._ignore = ignore
-        self.vocabulary = None if stream.symbols is None else Vocabulary(stream.symbols, separator, ignore)
+        self._normaliser = normaliser
+        self.vocabulary = None if stream.symbols is None else Vocabulary(stream.symbols, separator, normaliser)
         self.traits = Traits(name, tagged=self.vocabulary is not None and self.vocabulary.tagged)
 
     def paths(
@@ -137,5 +138,5 @@ class Lattices:
     def _numbers(self, batch: Batch) -> Vocabulary:
         """Without a symbol table, each label's number is its word."""
         return Vocabulary(
-            SymbolTable({label: str(label) for label in np.unique(batch.label).tolist()}), "", self._ignore
+            SymbolTable({label: str(label) for label in np.unique(batch.label).tolist()}), "", self._normaliser
         )

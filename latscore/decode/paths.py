@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fst.errors import InputError, check_choice, warn
 from fst.search.nbest import check_n
@@ -17,9 +18,12 @@ from latscore.corpus.files import Transcripts, write_corpus
 from latscore.corpus.model import Corpus, Utterance, traits
 from latscore.corpus.pairing import pair, select
 from latscore.decode import details
-from latscore.decode.inputs import Hypotheses, Inputs, Words, choose_column
+from latscore.decode.inputs import Hypotheses, Inputs, ReadOptions, Words, choose_column
 from latscore.decode.lattices import Lattices
 from latscore.decode.searcher import Searcher
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 _FRAME_SHIFT = 0.01
 
@@ -47,6 +51,7 @@ def paths(
     jobs: int | None = None,
     format: str = "text",
     output: StrPath | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> Corpus:
     """Take the "best", "oracle" or "mbr" path of each lattice, or its `nbest`; and write them to `output` if named.
 
@@ -58,7 +63,7 @@ def paths(
     column = choose_column(tags, [])
     if ref is not None and path != "oracle":
         warn(f"the reference plays no part in the {path} path; for the oracle path, add --path oracle")
-    inputs = Inputs(separator, ignore, allow_commands)
+    inputs = Inputs(separator, ignore, allow_commands, reading)
     reference = with_column(inputs.reference(ref, ref_format), column) if ref is not None and path == "oracle" else None
     opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip))
     inputs.warn_of_unseen()

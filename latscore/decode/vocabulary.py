@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from fst.jit import Ints, offsets
 from fst.search.oracle import FREE, Classes, References
 from fst.symbols import SymbolTable
 from latscore.corpus.model import Utterance
+from latscore.corpus.normalising import Normaliser
 from latscore.corpus.symbols import Meaning, interpret
 
 _UNKNOWN = -1
@@ -22,17 +23,20 @@ class Vocabulary:
     word or an ignored one.
     """
 
-    def __init__(self, table: SymbolTable, separator: str, ignore: Collection[str]) -> None:
+    def __init__(self, table: SymbolTable, separator: str, normaliser: Normaliser) -> None:
         self.table, self._separator = table, separator
         symbols = list(table.values())[1:]
         self.tagged, meanings = interpret(dict.fromkeys(symbols, 1), separator, table.name)
-        self.ignored = {word for word, _ in meanings.values() if word in ignore}
+        if normaliser.settings:
+            meanings = {
+                symbol: (normaliser.word(word), normaliser.tag(tag)) for symbol, (word, tag) in meanings.items()
+            }
         self._meanings: list[Meaning] = [("", None), *(meanings.get(symbol, ("", None)) for symbol in symbols)]
         self._word_class: dict[str, int] = {}
         self._pair_class: dict[Meaning, int] = {}
         words, pairs = [FREE] * len(table), [FREE] * len(table)
         for position, meaning in enumerate(self._meanings):
-            if meaning[0] and meaning[0] not in ignore:
+            if meaning[0]:
                 words[position] = self._word_class.setdefault(meaning[0], position)
                 pairs[position] = self._pair_class.setdefault(meaning, position)
         self._classes = Classes(np.array(words, np.int32), np.array(pairs, np.int32))

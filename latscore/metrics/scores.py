@@ -29,6 +29,7 @@ class Measure:
 MEASURES = {
     "wer": Measure("WER", "percent"),
     "ser": Measure("SER", "percent"),
+    "cer": Measure("CER", "percent"),
     "pos_wer": Measure("POS-WER", "percent"),
     "pos_ser": Measure("POS-SER", "percent"),
     "pos": Measure("POS", "f1"),

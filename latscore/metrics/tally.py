@@ -11,7 +11,7 @@ import numpy as np
 
 from fst.jit import Flags, Ints, offsets, rows
 from latscore.align.aligner import Sequences, align
-from latscore.corpus.model import Corpus, traits
+from latscore.corpus.model import Corpus, Utterance, traits
 from latscore.metrics.scores import CountTable
 
 _ROOT = -2
@@ -71,7 +71,7 @@ class Tally:
         return inserted
 
 
-def tally(ref: Corpus, hyp: Corpus, policy: str, *, compare_tags: bool = True) -> Tally:
+def tally(ref: Corpus, hyp: Corpus, policy: str, *, compare_tags: bool = True, characters: bool = False) -> Tally:
     """Count all that both corpora allow. They hold the same ids in the same order."""
     ids = list(ref)
     known = traits(ref), traits(hyp)
@@ -93,6 +93,8 @@ def tally(ref: Corpus, hyp: Corpus, policy: str, *, compare_tags: bool = True) -
 
     columns: dict[str, Ints] = {}
     partner, columns["wer"], columns["ser"] = edits(r.word, h.word)
+    if characters:
+        columns["cer"] = tally(_spelt(ref), _spelt(hyp), policy).table.columns["wer"]
     hits: dict[str, Flags] = {}
     if tagged:
         _, columns["pos_wer"], columns["pos_ser"] = edits(r.word << 32 | r.tag, h.word << 32 | h.tag)
@@ -115,6 +117,11 @@ def tally(ref: Corpus, hyp: Corpus, policy: str, *, compare_tags: bool = True) -
     hits["word"] = _same(r.word, h.word, partner)
     within = np.where(partner < 0, -1, partner - h.first[r.utterance])
     return Tally(CountTable(columns), r.first, sizes[1], within, hits)
+
+
+def _spelt(corpus: Corpus) -> Corpus:
+    """With characters for words. One space between words counts as a character."""
+    return Corpus(Utterance(one.id, tuple(one.text)) for one in corpus.values())
 
 
 def _encode(corpus: Corpus, codes: dict[Hashable, int], tagged: bool, parsed: bool, labelled: bool) -> _Side:

@@ -15,7 +15,7 @@ from latscore.report.blocks import Block, Cell, Figure, Paragraph, Span, Table, 
 from latscore.report.score_tables import best_of, coverage, figures, legend, resampled, titles
 from latscore.report.views import View, measures_of, views_of
 
-_WORDS_AND_TAGS = ("wer", "ser", "pos_wer", "pos_ser", "pos")
+_WORDS_AND_TAGS = ("wer", "ser", "cer", "pos_wer", "pos_ser", "pos")
 _TEST_TITLES = {"mapsswe": "MAPSSWE", "mcnemar": "McNemar", "wilcoxon": "Wilcoxon"}
 
 

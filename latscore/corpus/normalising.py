@@ -1,0 +1,133 @@
+"""Opt-in changes to words, tags and relations, made alike to everything that is compared."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import unicodedata
+from collections.abc import Iterable, Mapping
+from copy import copy
+from dataclasses import replace
+from functools import cache
+
+from fst.errors import InputError, quoted
+from fst.streams import Source, StrPath, split_fields
+from latscore.corpus.model import Corpus, Utterance, traits
+from latscore.corpus.symbols import is_filler, nfc
+
+Table = StrPath | Mapping[str, str] | None
+
+_SPOKEN = "%&#@‰§"
+"""Unicode calls these punctuation, but they stand for words."""
+_INSIDE_WORDS = "'-\u2019\u2010"
+"""At a word's edge they mark a clitic or a fragment, and stay."""
+
+
+def is_punctuation(text: str) -> bool:
+    return all(unicodedata.category(character)[0] == "P" and character not in _SPOKEN for character in text)
+
+
+class Normaliser:
+    """Case is folded first, then punctuation dropped, then words mapped, and last ignored words left out."""
+
+    def __init__(
+        self,
+        ignore: Iterable[str] = (),
+        *,
+        fold_case: bool = False,
+        drop_punctuation: bool = False,
+        map_words: Table = None,
+        map_tags: Table = None,
+        cut_subtypes: bool = False,
+        encoding: str | None = None,
+    ) -> None:
+        self._fold_case, self._drop_punctuation, self._cut_subtypes = fold_case, drop_punctuation, cut_subtypes
+        self._words = _checked(
+            "--map-words", {self._folded(a): self._folded(b) for a, b in _table(map_words, encoding)}
+        )
+        self._tags = _checked("--map-tags", dict(_table(map_tags, encoding)))
+        self.ignore = frozenset(
+            self._folded(nfc(word)) for word in ([ignore] if isinstance(ignore, str) else ignore or ())
+        )
+        self.unseen = set(self.ignore)
+        """The ignored words that have not been met."""
+        self.word = cache(self._word)
+
+    @property
+    def settings(self) -> dict[str, str | frozenset[str]]:
+        """For a signature, which names a table by a hash of its content."""
+        switches = {
+            "fold-case": self._fold_case,
+            "drop-punctuation": self._drop_punctuation,
+            "cut-subtypes": self._cut_subtypes,
+        }
+        found: dict[str, str | frozenset[str]] = {name: "yes" for name, on in switches.items() if on}
+        for name, table in (("map-words", self._words), ("map-tags", self._tags)):
+            if table:
+                found[name] = hashlib.sha256(json.dumps(table, sort_keys=True).encode()).hexdigest()[:12]
+        return found | ({"ignore": self.ignore} if self.ignore else {})
+
+    def without_ignoring(self) -> Normaliser:
+        """For a treebank to train on, so that one model serves whatever is ignored."""
+        other = copy(self)
+        other.ignore, other.unseen, other.word = frozenset(), set(), cache(other._word)
+        return other
+
+    def tag(self, tag: str | None) -> str | None:
+        return tag and self._tags.get(tag, tag)
+
+    def relation(self, relation: str) -> str:
+        return relation.partition(":")[0] if self._cut_subtypes else relation
+
+    def corpus(self, corpus: Corpus) -> Corpus:
+        """Dependents of a word that is left out move to its nearest remaining ancestor."""
+        return Corpus(map(self._utterance, corpus.values()), traits(corpus)) if self.settings else corpus
+
+    def _word(self, word: str) -> str:
+        """What a word becomes: nothing, if it is left out."""
+        word = self._folded(word)
+        if self._drop_punctuation and not is_filler(word):
+            edges = "".join(c for c in word if is_punctuation(c) and c not in _INSIDE_WORDS)
+            word = "" if is_punctuation(word) else word.strip(edges)
+        word = self._words.get(word, word)
+        self.unseen.discard(word)
+        return "" if word in self.ignore else word
+
+    def _folded(self, word: str) -> str:
+        return nfc(word.casefold()) if self._fold_case else word
+
+    def _utterance(self, one: Utterance) -> Utterance:
+        words, columns = list(map(self.word, one.words)), one._columns
+        dropped = {position for position, word in enumerate(words) if not word}
+        if columns and self._drop_punctuation:
+            dropped |= {position for position, own in enumerate(columns) if own.upos == "PUNCT"}
+        if columns and self._tags:
+            columns = [
+                own._replace(upos=self._tags.get(own.upos, own.upos), xpos=self._tags.get(own.xpos, own.xpos))
+                for own in columns
+            ]
+        tags = one.tags and list(map(self.tag, one.tags))
+        relations = one.relations and list(map(self.relation, one.relations))
+        one = replace(one, words=words, tags=tags, relations=relations, _columns=columns)
+        return one._without(dropped) if dropped else one
+
+
+def _table(table: Table, encoding: str | None) -> list[tuple[str, str]]:
+    if table is None or isinstance(table, Mapping):
+        return [(nfc(old), nfc(new)) for old, new in (table or {}).items()]
+    source, pairs = Source.file(table, encoding=encoding), dict[str, str]()
+    for number, line in source.lines():
+        fields = split_fields(nfc(line))
+        if fields and (len(fields) != 2 or pairs.setdefault(fields[0], fields[1]) != fields[1]):
+            cause = f"expected a symbol and its one replacement, found {quoted(line)}"
+            raise InputError(source.name, number, cause, "list each symbol once; to remove a word, use --ignore")
+    return list(pairs.items())
+
+
+def _checked(flag: str, table: dict[str, str]) -> dict[str, str]:
+    """No replacement may be replaced in its turn, so that it does not matter how often a table is applied."""
+    for old, new in table.items():
+        if table.get(new, new) != new:
+            cause = f"{flag} turns {quoted(old)} into {quoted(new)}, and that into {quoted(table[new])}"
+            raise InputError(cause=cause, remedy="map each symbol straight to its last form")
+    return table
