@@ -18,6 +18,7 @@ test: .venv/installed-dev
 bench: .venv/installed
 	$(BIN)/python benchmarks/lattices.py
 	$(BIN)/python benchmarks/comparison.py
+	$(BIN)/python benchmarks/reading.py
 
 clean:
 	rm -rf .venv build dist *.egg-info

@@ -137,7 +137,7 @@ def _detect(source: Source) -> str:
 
 
 def _lattices_as(role: str, name: str | None) -> InputError:
-    swapped = "the arguments may be swapped: the reference comes first, then the hypothesis"
+    swapped = "the arguments may be swapped: the reference comes first (if it is text, pass --ref-format text)"
     remedy = swapped if role == "the reference" else "give a transcript or a treebank"
     return InputError(name, None, f"{role} cannot be lattices", remedy)
 
