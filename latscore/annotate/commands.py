@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fst.errors import InputError, check_choice, warn
-from fst.streams import StrPath, check_writable
+from fst.outputs import check_writable
+from fst.streams import StrPath
 from latscore.annotate import maxent, perceptron, store
 from latscore.annotate.annotator import Annotator
 from latscore.annotate.interfaces import NO_TAG

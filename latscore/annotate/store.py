@@ -13,7 +13,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from fst.errors import InputError
-from fst.streams import Source, StrPath, write_whole
+from fst.outputs import write_whole
+from fst.streams import Source, StrPath
 
 FORMAT = "latscore-model"
 VERSION = 1

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from fst.errors import InputError, check_choice, quoted, some, warn
-from fst.streams import StrPath, check_writable
+from fst.outputs import check_writable
+from fst.streams import StrPath
 from fst.symbols import SymbolTable
 from latscore.analysis.comparison import CompareResult, compare_results
 from latscore.analysis.evaluation import Evaluation, Rules
@@ -99,11 +100,10 @@ def compare(
     for flag in ("words", "lmwt", "wip", "tagger"):
         if "" in each[flag] and flag not in used:
             warn(f"--{flag} without a system's name applies to none of these systems")
-    if dev and (
-        untuned := [
-            name for name, one in zip(systems, opened, strict=True) if isinstance(one.hyp, Lattices) and not one.tuned
-        ]
-    ):
+    untuned = [
+        name for name, one in zip(systems, opened, strict=True) if isinstance(one.hyp, Lattices) and not one.tuned
+    ]
+    if dev and untuned:
         warn(f"only some systems are tuned, which is unfair to {some(untuned)}")
     inputs.warn_of_unseen()
     if unit == "speaker":  # Fail before the long work.

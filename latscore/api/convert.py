@@ -10,8 +10,9 @@ from fst.batch import Batch
 from fst.errors import InputError, check_choice, quoted, warn
 from fst.formats import writers
 from fst.formats.kaldi_writer import binary_records, text_records
+from fst.outputs import check_writable, write_packed
 from fst.search.pruning import check_beam
-from fst.streams import StrPath, check_writable, split_fields, write_packed
+from fst.streams import StrPath, split_fields
 from latscore.choices import ARCHIVE_FORMATS
 from latscore.corpus.files import write_text
 from latscore.decode.inputs import Hypotheses, Inputs, Words

@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from fst.errors import InputError, check_choice, quoted, some, warn
+from fst.outputs import check_writable
 from fst.search.pruning import check_beam
-from fst.streams import StrPath, check_writable
+from fst.streams import StrPath
 from latscore.analysis.lattice_info import InfoResult, Size, sizes
 from latscore.analysis.signature import Setting, signature
 from latscore.choices import DRAWING_FORMATS, DRAWN_ARCS, ORACLE_BY

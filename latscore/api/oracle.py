@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from fst.errors import InputError, check_choice
+from fst.outputs import check_writable
 from fst.search.nbest import check_n
 from fst.search.pruning import check_beam
-from fst.streams import StrPath, check_writable
+from fst.streams import StrPath
 from latscore.analysis.evaluation import Evaluation, Rules, System
 from latscore.analysis.oracle import OracleResult, Study, studied
 from latscore.analysis.sweep import Values, numbers

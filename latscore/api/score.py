@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from fst.errors import InputError, check_choice
-from fst.streams import StrPath, check_writable
+from fst.outputs import check_writable
+from fst.streams import StrPath
 from latscore.analysis.evaluation import Evaluation, Rules
 from latscore.analysis.resampling import Resampler, check_resampling
 from latscore.analysis.result import ScoreResult, bootstrapped

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from fst.batch import Scale
-from fst.streams import StrPath, check_writable
+from fst.outputs import check_writable
+from fst.streams import StrPath
 from latscore.analysis.evaluation import Evaluation, Rules, System
 from latscore.analysis.sweep import SweepResult, Values, grid_of, swept
 from latscore.annotate.annotator import Annotator

@@ -13,10 +13,11 @@ from fst.batch import Routes, Scale
 from fst.errors import InputError, quoted
 from fst.formats.locate import locate
 from fst.formats.reader import LatticeStream
+from fst.outputs import write_whole
 from fst.search.best import grid_routes
 from fst.search.oracle import Classes
 from fst.search.pruning import check_beam, margins, within
-from fst.streams import Source, StrPath, write_whole
+from fst.streams import Source, StrPath
 from latscore.compat.compute_wer import verbatim, wer_lines
 from latscore.compat.wer_details import detail_files
 from latscore.corpus.model import traits

@@ -13,7 +13,8 @@ from fst.errors import InputError, check_choice, quoted
 from fst.formats.detect import hold_lattices
 from fst.formats.locate import Place, locate
 from fst.lattice import Lattice
-from fst.streams import Source, StrPath, split_fields, write_packed
+from fst.outputs import write_packed
+from fst.streams import Source, StrPath, split_fields
 from latscore.choices import REF_FORMATS
 from latscore.corpus import conllu, exports, other_texts, text
 from latscore.corpus.model import Corpus, Utterance, duplicate_id, traits, without_markers

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fst.errors import InputError, check_choice, warn
+from fst.outputs import check_writable
 from fst.search.nbest import check_n
 from fst.search.pruning import check_beam
-from fst.streams import Source, StrPath, check_writable
+from fst.streams import Source, StrPath
 from latscore.choices import DISTINCT, ORACLE_BY, PATH_FORMATS, PATHS
 from latscore.corpus.conllu import with_column
 from latscore.corpus.files import Transcripts, write_corpus
