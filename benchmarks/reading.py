@@ -1,6 +1,6 @@
 """Reading Kaldi text and SLF, beside a Python loop that only splits each line and converts its numbers.
 
-    python benchmarks/reading.py [--decode DIR] [--repeats 4]
+    python benchmarks/reading.py [--decode DIR] [--repeats 2]
 
 Both are timed inside one process, with the kernels compiled and the files in the cache.
 """
@@ -59,7 +59,7 @@ def seconds(function, path: Path) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--decode", type=Path, default=SHARED / "exp/joint/decode_dense")
-    parser.add_argument("--repeats", type=int, default=4)
+    parser.add_argument("--repeats", type=int, default=2)
     options = parser.parse_args()
     warnings.simplefilter("ignore", latscore.InputWarning)
     print(machine())
