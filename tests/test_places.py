@@ -55,7 +55,9 @@ def test_compression_is_found_by_content_and_may_have_several_members(write, pac
 
 
 @pytest.mark.parametrize("place", ["-", "ark:-", "ark,t:-"])
-@pytest.mark.parametrize("content", [FIRST + SECOND, gzip.compress(b"u1\n0 1 1\n1 2 2\n2\n\nu2\n0 1 2\n1\n\n")])
+@pytest.mark.parametrize(
+    "content", [FIRST + SECOND, gzip.compress(b"u1\n0 1 1\n1 2 2\n2\n\nu2\n0 1 2\n1\n\n")], ids=["binary", "text"]
+)
 def test_standard_input(monkeypatch, place, content):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
     assert found(place) == BOTH
