@@ -22,7 +22,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fst.errors import InputError
-from fst.jit import Floats, Ints, kernel, offsets, rows
+from fst.jit import Flags, Floats, Ints, kernel, offsets, rows
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -94,9 +94,18 @@ class Batch:
         return np.repeat(np.arange(len(self.first_arc) - 1, dtype=np.int32), np.diff(self.first_arc))
 
     @property
+    def has_path(self) -> Flags:
+        """Which lattices have a complete path, and so any states."""
+        return np.diff(self.first_state) > 0
+
+    @property
+    def arc_counts(self) -> Ints:
+        return np.diff(self.first_arc[self.first_state])
+
+    @property
     def starts(self) -> Ints:
         """The start states of the lattices that have any."""
-        return self.first_state[:-1][np.diff(self.first_state) > 0]
+        return self.first_state[:-1][self.has_path]
 
     def sum_arcs(self, values: Ints) -> Ints:
         """For each lattice, the sum of a value over its arcs."""

@@ -36,7 +36,7 @@ def binary_records(batch: Batch) -> bytes:
     count_at = put_weights(state_at[:-1], batch.finals, final_frames)
     words[count_at], words[count_at + 1] = np.diff(batch.first_arc), 0
     words[arc_at] = words[arc_at + 1] = batch.label
-    base = np.repeat(batch.first_state[:-1], np.diff(batch.first_arc[batch.first_state]))
+    base = np.repeat(batch.first_state[:-1], batch.arc_counts)
     words[put_weights(arc_at + 2, batch.arcs, batch.arcs.frames)] = batch.target - base
     records = []
     for key, low, high in zip(batch.keys, batch.first_state.tolist(), batch.first_state[1:].tolist(), strict=False):

@@ -43,7 +43,7 @@ def nbest_routes(batch: Batch, scale: Scale, classes: Ints, n: int) -> Routes:
     sizes, arcs, costs, owners = [], [], [], []
     room, ends, extra = 1 << 14, np.zeros(n + 1, np.int64), np.empty(n)
     slots = np.full(len(by_stop), -1, np.int64), np.full(int(dense.max(initial=0)) + 1, -1, np.int64)
-    for index in np.flatnonzero(np.diff(batch.first_state)).tolist():
+    for index in np.flatnonzero(batch.has_path).tolist():
         start = int(batch.first_state[index])
         while True:
             route = np.empty(room, np.int64)

@@ -73,19 +73,11 @@ def oracle_routes(
     The order is: coarse edits, then coarse matches whose fine classes differ, then cost. With `by_fine` it is:
     fine edits, then the coarse edits of that same alignment, then cost.
     """
-    lengths = references.high - references.low
-    most = check_cells(batch, np.diff(batch.first_state) * (lengths + 1), "the oracle")
+    graph, matching, table = _set_up(batch, scale, arcs, references)
     edit, near = (EDIT + 1, EDIT) if by_fine else (EDIT, 1)
-    arc_cost, final_cost = batch.costs(scale)
-    first, route = np.zeros(len(batch) + 1, np.int64), np.empty(len(final_cost), np.int64)
-    total, penalty = np.full(len(batch), np.inf), lengths * edit
-    _search(
-        (batch.first_state, batch.first_arc, batch.target, arc_cost, final_cost),
-        (arcs.coarse, arcs.fine, references.low, references.high, references.classes.coarse, references.classes.fine),
-        (edit, near),
-        (np.empty(most, np.int64), np.empty(most)),
-        (first, route, total, penalty),
-    )
+    first, route = np.zeros(len(batch) + 1, np.int64), np.empty(len(batch.first_arc) - 1, np.int64)
+    total, penalty = np.full(len(batch), np.inf), (references.high - references.low) * edit
+    _search(graph, matching, (edit, near), table, (first, route, total, penalty))
     return Routes(first, route[: first[-1]], total, np.arange(len(batch))), penalty
 
 
@@ -109,18 +101,9 @@ def penalties(batch: Batch, routes: Routes, arcs: Classes, references: Reference
 
 def within_reach(batch: Batch, arcs: Classes, references: References) -> Ints:
     """For each reference position: 1 if some path and alignment of fewest coarse edits matches it, 2 if finely too."""
-    most = check_cells(batch, np.diff(batch.first_state) * (references.high - references.low + 1), "the oracle")
-    graph = batch.first_state, batch.first_arc, batch.target, *batch.costs(Scale())
-    matching = (
-        arcs.coarse,
-        arcs.fine,
-        references.low,
-        references.high,
-        references.classes.coarse,
-        references.classes.fine,
-    )
-    table, found = (np.empty(most, np.int64), np.empty(most)), np.zeros(len(references.classes.coarse), np.int64)
-    for index in np.flatnonzero(np.diff(batch.first_state)).tolist():
+    graph, matching, table = _set_up(batch, Scale(), arcs, references)
+    found = np.zeros(len(references.classes.coarse), np.int64)
+    for index in np.flatnonzero(batch.has_path).tolist():
         _fill(index, graph, matching, (1, 0), table)
         table[1].fill(0)
         _mark(index, graph, matching, table, found)
@@ -143,6 +126,15 @@ def check_cells(batch: Batch, cells: Ints, search: str) -> int:
 _Graph = tuple[Ints, Ints, Ints, Floats, Floats]
 _Matching = tuple[Ints, Ints, Ints, Ints, Ints, Ints]
 _Table = tuple[Ints, Floats]
+
+
+def _set_up(batch: Batch, scale: Scale, arcs: Classes, references: References) -> tuple[_Graph, _Matching, _Table]:
+    """The kernels' arrays, with a table that fits the largest lattice."""
+    low, high, wanted = references.low, references.high, references.classes
+    most = check_cells(batch, np.diff(batch.first_state) * (high - low + 1), "the oracle")
+    graph = batch.first_state, batch.first_arc, batch.target, *batch.costs(scale)
+    matching = arcs.coarse, arcs.fine, low, high, wanted.coarse, wanted.fine
+    return graph, matching, (np.empty(most, np.int64), np.empty(most))
 
 
 @kernel

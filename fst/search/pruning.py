@@ -44,7 +44,7 @@ def restricted(batch: Batch, arcs: Flags, finals: Flags) -> Batch:
     kept, ends = np.flatnonzero(arcs), np.flatnonzero(finals)
     weights = Weights.not_final(len(finals))
     weights.put(ends, batch.finals[ends])
-    start = np.where(np.diff(batch.first_state) > 0, batch.first_state[:-1], -1).astype(np.int32)
+    start = np.where(batch.has_path, batch.first_state[:-1], -1).astype(np.int32)
     parts = batch.source[kept], batch.target[kept], batch.label[kept], batch.arcs[kept]
     return Draft(batch.origin, batch.keys, batch.first_state, start, *parts, weights).build()
 

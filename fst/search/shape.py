@@ -27,8 +27,7 @@ def shapes(batch: Batch) -> Shapes:
     frames = np.zeros(len(batch), np.int64)
     np.maximum.at(frames, rows(batch.first_state)[final], (state_frames(batch) + batch.finals.frames)[final])
     at_ends = np.diff(offsets(batch.finals.frames * final)[batch.first_state])
-    first_arc = batch.first_arc[batch.first_state]
-    return Shapes(np.diff(batch.first_state), np.diff(first_arc), frames, batch.sum_arcs(batch.arcs.frames) + at_ends)
+    return Shapes(np.diff(batch.first_state), batch.arc_counts, frames, batch.sum_arcs(batch.arcs.frames) + at_ends)
 
 
 def state_frames(batch: Batch) -> Ints:

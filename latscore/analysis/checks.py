@@ -8,7 +8,7 @@ from collections.abc import Callable
 from itertools import chain
 
 from fst.errors import some, warn
-from latscore.corpus.model import Corpus, Traits, tag_set, traits
+from latscore.corpus.model import Corpus, Traits, tag_set, tags_outside, traits
 from latscore.corpus.normalising import Normaliser
 from latscore.metrics.scores import Scores
 
@@ -53,8 +53,7 @@ def warn_of_mismatch(ref: Corpus, hyp: Corpus, scores: Scores, *, from_lattices:
         _warn_of_style(ref, hyp, words.errors)
     if "pos" in scores:
         used, wanted = tag_set(hyp), tag_set(ref)
-        foreign = [tag for tag, _ in used.most_common() if tag not in wanted]
-        share = sum(used[tag] for tag in foreign) / max(used.total(), 1)
+        foreign, share = tags_outside(used, wanted)
         only_one_universal = _UPOS.isdisjoint(used) != _UPOS.isdisjoint(wanted)
         if share > 0.5 and (used.total() >= _ENOUGH_WORDS or only_one_universal):
             warn(

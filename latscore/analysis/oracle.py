@@ -92,7 +92,7 @@ def studied(evaluation: Evaluation, lattices: Lattices, scale: Scale, study: Stu
             gains.offer(searcher)
         found = {_BEST: searcher.utterances(searcher.best)} | _from_lists(searcher, study, orders, ranks)
         found |= {("lattice", 0, by): searcher.find("oracle", by) for by in orders}
-        alive = np.diff(searcher.batch.first_state) > 0
+        alive = searcher.batch.has_path
         reach.update(
             {id: one.tolist() for id, one, has in zip(searcher.ids, searcher.within_reach(), alive, strict=True) if has}
         )
@@ -102,7 +102,7 @@ def studied(evaluation: Evaluation, lattices: Lattices, scale: Scale, study: Stu
             batches.append(within(searcher.batch, margin, beam))
             pruned = searcher.on(batches[-1])
             found |= {("beam", beam, by): pruned.find("oracle", by) for by in orders}
-        return found, [int(np.diff(one.first_arc[one.first_state])[scored].sum()) for one in batches]
+        return found, [int(one.arc_counts[scored].sum()) for one in batches]
 
     done = lattices.map(search, scale, ref, jobs=evaluation.rules.jobs)
     pool: Pool[Any] = pooled(evaluation, lattices.corpora([found for found, _ in done]))

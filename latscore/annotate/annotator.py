@@ -16,7 +16,7 @@ from latscore.annotate.training import cached_parts, check_treebank
 from latscore.annotate.udpipe import UDPipe
 from latscore.corpus.conllu import with_column
 from latscore.corpus.files import Transcripts
-from latscore.corpus.model import Corpus, tag_set, traits
+from latscore.corpus.model import Corpus, tag_set, tags_outside, traits
 from latscore.decode.inputs import Inputs
 from latscore.progress import bars
 
@@ -122,8 +122,7 @@ class Annotator:
             known, name = tag_set(self._treebank), traits(self._treebank).name
         else:
             return
-        unknown = [tag for tag, _ in used.most_common() if tag not in known]
-        share = sum(used[tag] for tag in unknown) / max(used.total(), 1)
+        unknown, share = tags_outside(used, known)
         fact = f"the parser does not know {share:.0%} of the tags on {traits(corpora[0]).name} ({some(unknown)})"
         if share > 0.5:
             remedy = "train and parse with one tag set: choose the treebank's column with --tags xpos or --tags upos"

@@ -158,7 +158,7 @@ def _decoded(
             each = [of_routes(searcher, routes) for routes in grid_routes(batch, grid)]
         else:
             each = [by_risk(searcher, scale, beam) for scale in grid]
-        alive = np.flatnonzero(np.diff(batch.first_state)).tolist()
+        alive = np.flatnonzero(batch.has_path).tolist()
         return ["".join(_line(batch.keys[index], found[index]) for index in alive) for found in each]
 
     done = lattices.map(search, Scale(), jobs=jobs, fate="left out as in Kaldi, so the scores are partial")

@@ -164,6 +164,12 @@ def tag_set(corpus: Corpus) -> Counter[str]:
     return Counter(tag for one in corpus.values() for tag in one.tags or () if tag)
 
 
+def tags_outside(used: Counter[str], known: Collection[str]) -> tuple[list[str], float]:
+    """The tags that are not known, commonest first, and their share of all uses."""
+    unknown = [tag for tag, _ in used.most_common() if tag not in known]
+    return unknown, sum(used[tag] for tag in unknown) / max(used.total(), 1)
+
+
 def without_words(corpus: Corpus, unwanted: Collection[str]) -> Corpus:
     """The corpus with some words left out, and its trees still whole."""
     if not unwanted:

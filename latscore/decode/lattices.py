@@ -117,7 +117,7 @@ class Lattices:
                     batch = within(batch, margins(batch, scale), beam)
                 result = function(Searcher(batch, ids, self.vocabulary or self._numbers(batch), scale, ref))
                 advance("Searching lattices", len(batch))
-                return batch.origin, ids, np.flatnonzero(np.diff(batch.first_state) == 0).tolist(), result
+                return batch.origin, ids, np.flatnonzero(~batch.has_path).tolist(), result
 
             done = self.stream.map(work, jobs)
         origins: dict[str, str | None] = {}

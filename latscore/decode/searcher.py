@@ -23,6 +23,7 @@ class Searcher:
         self.batch, self.ids, self.vocabulary, self.scale, self._ref = batch, ids, vocabulary, scale, ref
         self.with_tags = vocabulary.tagged and ref is not None and traits(ref).tagged
         self._spelt: dict[tuple[int, bytes], Utterance] = {}
+        self._oracles: dict[str, Routes] = {}
 
     def on(self, batch: Batch) -> Searcher:
         """The same for a pruned copy of the batch."""
@@ -47,7 +48,11 @@ class Searcher:
         return best_routes(self.batch, self.scale)
 
     def oracle(self, by: str) -> Routes:
-        return oracle_routes(self.batch, self.scale, self._judged, self._references, by_fine=by == "pairs")[0]
+        if by not in self._oracles:
+            self._oracles[by], _ = oracle_routes(
+                self.batch, self.scale, self._judged, self._references, by_fine=by == "pairs"
+            )
+        return self._oracles[by]
 
     def penalties(self, routes: Routes, by: str) -> Ints:
         """How far each route is from its reference, in the order that the oracle goes by."""
