@@ -23,6 +23,7 @@ import numpy as np
 
 from fst.errors import InputError
 from fst.jit import Flags, Floats, Ints, kernel, offsets, rows
+from fst.limits import DEFAULT_LIMITS, Limits
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -84,6 +85,8 @@ class Batch:
     label: Ints
     arcs: Weights
     finals: Weights
+    limits: Limits = DEFAULT_LIMITS
+    """What the searches of this batch keep to."""
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -142,6 +145,7 @@ class Batch:
             self.label[arcs],
             self.arcs[arcs],
             self.finals[low:high],
+            self.limits,
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from fst.batch import Batch, Weights
 from fst.errors import InputError, quoted
 from fst.jit import Flags, Ints, kernel, offsets, row_of
+from fst.limits import DEFAULT_LIMITS, Limits
 
 _LARGEST_COST = 1e200
 """Sums of costs up to this cannot overflow, under any allowed scale."""
@@ -35,7 +36,7 @@ class Draft:
     def key_of(self, state: int) -> str:
         return self.keys[row_of(self.first_state, state)]
 
-    def build(self) -> Batch:
+    def build(self, limits: Limits = DEFAULT_LIMITS) -> Batch:
         """Drop what lies on no complete path and sort the rest. A state's arcs keep their order."""
         size = len(self.finals.graph)
         usable = self._finite(self.arcs, self.source)
@@ -62,7 +63,8 @@ class Draft:
         finals.graph[~final[states]] = finals.acoustic[~final[states]] = np.inf
         first_state = offsets(live.astype(np.int64))[self.first_state]
         target = number[self.target[arcs]]
-        return Batch(self.origin, self.keys, first_state, first_arc, target, self.label[arcs], self.arcs[arcs], finals)
+        parts = target, self.label[arcs], self.arcs[arcs], finals
+        return Batch(self.origin, self.keys, first_state, first_arc, *parts, limits)
 
     def _finite(self, weights: Weights, state: Ints) -> Flags:
         """Which weights allow a path. Infinity means none; minus infinity and NaN mean nothing at all."""

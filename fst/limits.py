@@ -1,14 +1,57 @@
 """Sizes beyond which input is refused. Each is far above real use and is stated in the manual."""
 
-MAX_ARCS = 50_000_000
-"""Arcs, and likewise states, in one lattice."""
+from __future__ import annotations
 
-MAX_LINE = 16 * 2**20
-"""Bytes in one line of text."""
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from numbers import Integral
 
-MAX_ORACLE_CELLS = 250_000_000
-"""Lattice states times reference positions in one oracle or minimum Bayes risk search. A cell takes 16 bytes."""
+from fst.errors import InputError
 
 MAX_NBEST = 1_000_000
 MAX_NBEST_ITEMS = 1 << 24
 """States reached and arcs listed in one n-best search. Each takes about 100 bytes."""
+
+_HIGHEST = {"arcs": 2_000_000_000}
+"""States are numbered in 32 bits."""
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    """The limits that a user can move. Each has the keyword `max_NAME` and the flag `--max-NAME`."""
+
+    arcs: int = 50_000_000
+    """Arcs, and likewise states, in one lattice."""
+    line: int = 16 * 2**20
+    """Bytes in one line of text."""
+    cells: int = 250_000_000
+    """Lattice states times reference positions in one oracle or minimum Bayes risk search. A cell takes 16 bytes."""
+    nesting: int = 100
+    """Levels of brackets, sub-lattices or alternations."""
+    words: int = 1_000_000
+    """Words in one aligned sequence."""
+
+    def __post_init__(self) -> None:
+        for name in (field.name for field in fields(self)):
+            value, highest = getattr(self, name), _HIGHEST.get(name, 10**15)
+            if not isinstance(value, Integral) or not 1 <= int(value) <= highest:
+                raise InputError(cause=f"--max-{name} is {value!r}", remedy=f"give a whole number, 1 to {highest:,}")
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, object]) -> Limits:
+        """From the keywords `max_NAME` among others. None stands for the default."""
+        given = {field.name: keywords.get(f"max_{field.name}") for field in fields(cls)}
+        return cls(**{name: value for name, value in given.items() if value is not None})  # type: ignore[arg-type]
+
+    def refusal(self, name: str, source: object, line: int | None, what: str, otherwise: str = "") -> InputError:
+        """The error for passing a limit: `WHAT, over the limit of N; OTHERWISE, or raise --max-NAME`."""
+        remedy = f"{otherwise}, or raise --max-{name}" if otherwise else f"raise --max-{name}"
+        return InputError(source, line, f"{what}, over the limit of {getattr(self, name):,}", remedy)
+
+    def too_many_arcs(self, source: object, line: int | None, subject: str) -> InputError:
+        """`subject` ends in a verb, as in "the FST claims"."""
+        remedy = "if the file is sound, prune the lattice or raise --max-arcs"
+        return InputError(source, line, f"{subject} over {self.arcs:,} states or arcs", remedy)
+
+
+DEFAULT_LIMITS = Limits()

@@ -11,13 +11,13 @@ import subprocess
 import sys
 import tempfile
 import weakref
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Protocol
 
 from fst.errors import InputError
-from fst.limits import MAX_LINE
+from fst.limits import DEFAULT_LIMITS
 
 StrPath = str | os.PathLike[str]
 
@@ -46,6 +46,9 @@ class Source:
         """Whether damage ends the source with a warning in place of an error: Kaldi's option `p`."""
         self.encoding: str | None = None
         """What to read text as, if it has no byte-order mark and is not UTF-8."""
+        self.limits = DEFAULT_LIMITS
+        self.json_keys: Mapping[str, str] = {}
+        """The keys that the user has named, by their role."""
         self._produce = produce
         self._once = once
         self._head: bytes | None = None
@@ -132,16 +135,26 @@ class Source:
             if b"\r" in data:
                 data = data.removesuffix(held).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
             end = data.rfind(b"\n") + 1
-            if (data.find(b"\n") if end else len(data)) > MAX_LINE:
-                raise InputError(
-                    self.name, number + 1, f"the line is over {MAX_LINE >> 20} MB long", "check that this file is text"
-                )
+            self._check_lines(data, number)
             rest = data[end:] + held
             if end:
                 number += data.count(b"\n")
                 yield data[:end]
         if rest:
             yield rest.replace(b"\r", b"\n")
+
+    def _check_lines(self, data: bytes, lines_before: int) -> None:
+        at, most = 0, self.limits.line
+        while len(data) - at - data.endswith(b"\r") > most:
+            if not (following := data.rfind(b"\n", at, at + most + 1) + 1):
+                size = f"{most:,} bytes" if most % 2**20 else f"{most >> 20} MB"
+                raise InputError(
+                    self.name,
+                    lines_before + data.count(b"\n", 0, at) + 1,
+                    f"the line is over {size} long",
+                    "check that this file is text, or raise --max-line",
+                )
+            at = following
 
     def _recoded(self) -> Generator[bytes]:
         """Files in UTF-8 stay as they are, so that one encoding can be named for a mixed set."""

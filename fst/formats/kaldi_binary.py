@@ -13,7 +13,7 @@ from fst.batch import Weights
 from fst.draft import Draft
 from fst.errors import InputError, quoted
 from fst.jit import Bytes, Floats, Ints, kernel
-from fst.limits import MAX_ARCS
+from fst.limits import Limits
 from fst.streams import Source, refill
 
 MAGIC = b"\xd6\xfd\xb2\x7e"
@@ -29,14 +29,13 @@ _PROBLEMS = {
     _SHORT: ("the archive is cut short in {}", _COPY_AGAIN),
     _NO_FST: ("{} is not a binary lattice", "the archive is damaged, or joins binary and text: pass those apart"),
     _OTHER_TYPE: ("{} holds an FST of another type than Kaldi's lattices", "give the decoder's lat.*.gz"),
-    _TOO_LARGE: (f"{{}} claims over {MAX_ARCS:,} states or arcs", "prune it or, if it is damaged, " + _COPY_AGAIN),
     _BAD_COUNT: ("{} is damaged: it has an impossible count", _COPY_AGAIN),
     _BAD_STATE: ("{} is damaged: it names a state that it does not have", _COPY_AGAIN),
     _BAD_LABEL: ("{} is damaged: it has a negative label", _COPY_AGAIN),
 }
 
 # The places in a parser's cursor.
-_AT, _RECORDS, _STATES, _ARCS, _KEY_START, _KEY_END = range(6)
+_AT, _RECORDS, _STATES, _ARCS, _KEY_START, _KEY_END, _MOST_ARCS = range(7)
 _COMPACT, _PLAIN, _VECTOR = (np.frombuffer(name, np.uint8) for name in (b"compactlattice", b"lattice", b"vector"))
 
 
@@ -50,7 +49,7 @@ def read(source: Source) -> Iterator[Draft]:
     with closing(source.blocks()) as blocks:
         while not ended:
             data, ended, damage = refill(data, blocks)
-            parsed = _parse(source.name, data, len(data))
+            parsed = _parse(source.name, data, len(data), source.limits)
             if parsed.draft.keys:
                 previous = parsed.draft.keys[-1]
                 yield parsed.draft
@@ -58,25 +57,28 @@ def read(source: Source) -> Iterator[Draft]:
                 raise damage
             data = data[parsed.used :]
             if parsed.status != _OK and (ended or parsed.status != _SHORT):
-                raise _problem(source.name, parsed.status, parsed.failed_key, previous)
+                raise _problem(source.name, parsed.status, parsed.failed_key, previous, source.limits)
 
 
-def take_record(name: str, key: str, blocks: Iterator[bytes], start: bytes) -> bytes:
+def take_record(name: str, key: str, blocks: Iterator[bytes], start: bytes, limits: Limits) -> bytes:
     """The whole record of the FST that begins with `start` and goes on in `blocks`."""
     data, ended = key.encode() + b" " + start, False
-    while (parsed := _parse(name, data, 1)).status == _SHORT and not ended:
+    while (parsed := _parse(name, data, 1, limits)).status == _SHORT and not ended:
         data, ended, damage = refill(data, blocks, 0)
         if damage:
             raise damage
     if parsed.status != _OK:
-        raise _problem(name, parsed.status, key, None)
+        raise _problem(name, parsed.status, key, None, limits)
     return data[: parsed.used]
 
 
-def _problem(name: str, status: int, key: str | None, previous: str | None) -> InputError:
+def _problem(name: str, status: int, key: str | None, previous: str | None, limits: Limits) -> InputError:
     place = f"the record after lattice {quoted(previous)}" if previous else "the first record"
+    place = f"lattice {quoted(key)}" if key else place
+    if status == _TOO_LARGE:
+        return limits.too_many_arcs(name, None, f"{place} claims")
     cause, remedy = _PROBLEMS[status]
-    return InputError(name, None, cause.format(f"lattice {quoted(key)}" if key else place), remedy)
+    return InputError(name, None, cause.format(place), remedy)
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,12 +89,12 @@ class _Parsed:
     failed_key: str | None
 
 
-def _parse(name: str, data: bytes, most: int) -> _Parsed:
+def _parse(name: str, data: bytes, most: int, limits: Limits) -> _Parsed:
     """Parse up to `most` whole records. Arrays are sized by the bytes at hand, never by a count in the file."""
     records = np.zeros((len(data) // _SMALLEST_RECORD + 2, 4), np.int64)
     finals, arcs = Weights.empty(len(data) // _SMALLEST_STATE + 1), Weights.empty(len(data) // _SMALLEST_ARC + 1)
     source, target, label = (np.empty(len(arcs.graph), np.int32) for _ in range(3))
-    cursor = np.zeros(6, np.int64)
+    cursor = np.array([0] * _MOST_ARCS + [limits.arcs], np.int64)
     status = _records(
         np.frombuffer(data, np.uint8),
         most,
@@ -102,7 +104,7 @@ def _parse(name: str, data: bytes, most: int) -> _Parsed:
         (arcs.graph, arcs.acoustic, arcs.frames),
         (source, target, label),
     )
-    used, count, states, size, key_start, key_end = cursor.tolist()
+    used, count, states, size, key_start, key_end, _ = cursor.tolist()
     try:
         keys = [data[low:high].decode() for low, high in records[:count, :2].tolist()]
     except UnicodeDecodeError as error:
@@ -182,7 +184,7 @@ def _records(
         if not (compact or plain) or (width != 4 and width != 8) or _int32(data, at + 4) != 0:
             return _OTHER_TYPE
         start, states = _int64(data, at + 16), _int64(data, at + 24)
-        if states < 0 or states > MAX_ARCS:
+        if states < 0 or states > cursor[_MOST_ARCS]:
             return _BAD_COUNT if states < 0 else _TOO_LARGE
         if start < -1 or start >= states:
             return _BAD_STATE
@@ -226,7 +228,7 @@ def _states(
         if at > size:
             return _SHORT
         count = _int64(data, at - 8)
-        if count < 0 or count > MAX_ARCS - (arc - cursor[_ARCS]):
+        if count < 0 or count > cursor[_MOST_ARCS] - (arc - cursor[_ARCS]):
             return _BAD_COUNT if count < 0 else _TOO_LARGE
         for _ in range(count):
             if at + weight_size + 12 > size:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from fst.errors import InputError, quoted, warn
 from fst.formats import kaldi_binary
+from fst.limits import Limits
 from fst.streams import Source, refill, split_fields
 
 _OFFSET = re.compile(r"(.+):(\d{1,18})")
@@ -30,7 +31,7 @@ def as_archive(script: Source, *, allow_commands: bool) -> Source:
     """The records that a script file points to, one after another under its keys."""
     script.keep()
     archive = Source(f"the lattices of {script.name}", lambda: _records(script, allow_commands), once=True)
-    archive.path, archive.encoding = script.path, script.encoding
+    archive.path, archive.encoding, archive.limits = script.path, script.encoding, script.limits
     return archive
 
 
@@ -49,7 +50,7 @@ def _records(script: Source, allow_commands: bool) -> Generator[bytes]:
                 "if you trust this file, pass --allow-commands",
             )
         try:
-            yield _record(key, _entry(place, script))
+            yield _record(key, _entry(place, script), script.limits)
         except InputError as error:
             if not script.tolerant:
                 raise InputError(script.name, number, f"{error.source}: {error.cause}", error.remedy) from None
@@ -72,13 +73,13 @@ def _locate(name: str, script: Source) -> Path | None:
     return next((folder / name for folder in folders if os.path.isfile(folder / name)), None)
 
 
-def _record(key: str, entry: Source) -> bytes:
+def _record(key: str, entry: Source, limits: Limits) -> bytes:
     with closing(entry.blocks()) as blocks:
         start, _, damage = refill(b"", blocks, 16)
         if damage:
             raise damage
         if start.startswith(kaldi_binary.MAGIC):
-            record = kaldi_binary.take_record(entry.name, key, blocks, start)
+            record = kaldi_binary.take_record(entry.name, key, blocks, start, limits)
         elif start.lstrip(b" \t\r").startswith(b"\n"):
             record = key.encode() + b" " + _text_record(entry.name, key, start, blocks)
         else:

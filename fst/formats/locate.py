@@ -5,12 +5,14 @@ from __future__ import annotations
 import glob
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from fst.errors import InputError, counted, quoted, some, warn
 from fst.formats import kaldi_scp
 from fst.formats.detect import JOB_ARCHIVE, lattice_format
+from fst.limits import DEFAULT_LIMITS, Limits
 from fst.streams import Source, StrPath
 from fst.symbols import SymbolTable
 
@@ -20,10 +22,18 @@ _OPTION = r"(?:ark|scp|b|t|n?[ofps]|n?cs|bg)"
 _SPECIFIER = re.compile(rf"({_OPTION}(?:,\s*{_OPTION})*):(.*)", re.DOTALL)
 
 
-def locate(place: Place, *, allow_commands: bool = False, encoding: str | None = None) -> list[Source]:
+def locate(
+    place: Place,
+    *,
+    allow_commands: bool = False,
+    encoding: str | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+    json_keys: Mapping[str, str] | None = None,
+) -> list[Source]:
     """The sources that a place stands for, in order. Only a string can be a specifier, a glob or `-`."""
     if not isinstance(place, str | os.PathLike):
-        return [source for one in place for source in locate(one, allow_commands=allow_commands, encoding=encoding)]
+        each = partial(locate, allow_commands=allow_commands, encoding=encoding, limits=limits, json_keys=json_keys)
+        return [source for one in place for source in each(one)]
     options: list[str] = []
     if not isinstance(place, str) or os.path.exists(place):
         sources = _at(Path(place))
@@ -34,6 +44,7 @@ def locate(place: Place, *, allow_commands: bool = False, encoding: str | None =
         sources = _named(place)
     for source in sources:
         source.tolerant, source.encoding = "p" in options, encoding
+        source.limits, source.json_keys = limits, json_keys or {}
     return [
         kaldi_scp.as_archive(source, allow_commands=allow_commands)
         if "scp" in options or ("ark" not in options and kaldi_scp.recognises(source))

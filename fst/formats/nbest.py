@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,6 +9,9 @@ from itertools import groupby
 
 from fst.errors import InputError, quoted
 from fst.formats import sphinx
+from fst.formats.json_lines import ID_KEYS as ID_KEYS
+from fst.formats.json_lines import json_records as json_records
+from fst.formats.json_lines import keys_for
 from fst.formats.pieces import EPSILON, Entry, Piece, Reading, key_of, listed
 from fst.streams import Source, split_fields
 
@@ -102,7 +104,6 @@ def read_kaldi(source: Source, reading: Reading) -> Iterator[Piece]:
     return _pieces(source, lists.items())
 
 
-ID_KEYS = ("id", "utt_id", "key", "audio_filepath", "audio")
 _TEXT_KEYS = ("texts", "nbest", "hypotheses", "hyps")
 _SCORE_KEYS = ("scores", "logprobs")
 
@@ -114,7 +115,11 @@ def read_json(source: Source, reading: Reading) -> Iterator[Piece]:
         for number, record in json_records(source):
             id, texts, scores = (
                 next((record[key] for key in keys if key in record), None)
-                for keys in (ID_KEYS, _TEXT_KEYS, _SCORE_KEYS)
+                for keys in (
+                    keys_for(source, "id", ID_KEYS),
+                    keys_for(source, "text", _TEXT_KEYS),
+                    keys_for(source, "score", _SCORE_KEYS),
+                )
             )
             if (
                 not isinstance(id, str | int)
@@ -138,19 +143,6 @@ def read_json(source: Source, reading: Reading) -> Iterator[Piece]:
             )
 
     return _pieces(source, lists())
-
-
-def json_records(source: Source) -> Iterator[tuple[int, dict[str, object]]]:
-    for number, line in source.lines():
-        if line.strip():
-            try:
-                record = json.loads(line)
-                json.dumps(record, ensure_ascii=False).encode()  # An escape can name half a character.
-            except (ValueError, RecursionError):
-                record = None
-            if not isinstance(record, dict):
-                raise _malformed(source, number, "one whole JSON object")
-            yield number, record
 
 
 def _rows(source: Source) -> Iterator[tuple[int, list[str]]]:

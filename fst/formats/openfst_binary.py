@@ -14,13 +14,12 @@ from fst.errors import InputError, quoted
 from fst.formats.kaldi_binary import MAGIC
 from fst.formats.pieces import EPSILON, Piece, Reading, decoded, key_of
 from fst.jit import Floats, Ints, kernel, offsets, rows
-from fst.limits import MAX_ARCS
 from fst.streams import Source, refill
 
 _TABLE, _LIST = struct.pack("<ii", 0x7EB2F35C, 1), struct.pack("<ii", 0x0056515C, 1)
 _WORDS_IN_WEIGHT = {"standard": 1, "log": 1, "log64": 2}
 _LONGEST_TEXT = 1 << 16
-_SHORT, _DAMAGED = -1, -2
+_SHORT, _DAMAGED, _TOO_LARGE = -1, -2, -3
 
 
 def recognises(head: bytes) -> bool:
@@ -63,6 +62,9 @@ class _Cursor:
     def error(self, fault: str) -> InputError:
         return InputError(self.source.name, None, f"the FST {fault}", "copy it again, or rerun the job that wrote it")
 
+    def too_large(self) -> InputError:
+        return self.source.limits.too_many_arcs(self.source.name, None, "the FST claims")
+
 
 def read(source: Source, reading: Reading) -> Iterator[Piece]:
     with closing(source.blocks()) as blocks:
@@ -88,8 +90,10 @@ def _fst(cursor: _Cursor, key: str) -> Piece:
         cause = f"{quoted(key)} is an FST of the type {quoted(kind)} with {quoted(arc_type)} arcs"
         raise InputError(cursor.source.name, None, cause, "convert it to a vector FST with standard arcs")
     _, flags, _, start, states, arcs = cursor.numbers("iiQqqq")
-    if not (0 <= states <= MAX_ARCS and arcs <= MAX_ARCS and -1 <= start < states):
-        raise cursor.error(f"is damaged, or has over {MAX_ARCS:,} states or arcs")
+    if max(states, arcs) > cursor.source.limits.arcs:
+        raise cursor.too_large()
+    if not -1 <= start < states:
+        raise cursor.error("is damaged")
     tables = [_symbols(cursor) if flags & bit else None for bit in (1, 2)]
     width = _WORDS_IN_WEIGHT[arc_type]
     final, sizes, table = (
@@ -148,10 +152,12 @@ def _vector(cursor: _Cursor, states: int, width: int) -> tuple[Ints, Ints, Ints]
     while True:
         rest = cursor.rest()
         words = np.frombuffer(rest, "<i4", len(rest) // 4)
-        if (status := _find_states(words, width, state_at)) >= 0:
+        if (status := _find_states(words, width, cursor.source.limits.arcs, state_at)) >= 0:
             break
+        if status == _TOO_LARGE:
+            raise cursor.too_large()
         if status == _DAMAGED or (not cursor.has(2 * len(rest) + 1) and len(cursor.rest()) == len(rest)):
-            raise cursor.error("is cut short" if status == _SHORT else f"is damaged, or has over {MAX_ARCS:,} arcs")
+            raise cursor.error("is cut short" if status == _SHORT else "is damaged")
     cursor.take(4 * int(state_at[-1]))
     heads = state_at[:-1, None] + np.arange(width + 2)
     return (
@@ -162,7 +168,7 @@ def _vector(cursor: _Cursor, states: int, width: int) -> tuple[Ints, Ints, Ints]
 
 
 @kernel
-def _find_states(words: Ints, width: int, state_at: Ints) -> int:
+def _find_states(words: Ints, width: int, most_arcs: int, state_at: Ints) -> int:
     at = arcs = 0
     for state in range(len(state_at) - 1):
         state_at[state] = at
@@ -170,8 +176,10 @@ def _find_states(words: Ints, width: int, state_at: Ints) -> int:
             return _SHORT
         count = words[at + width]
         arcs += count
-        if count < 0 or words[at + width + 1] != 0 or arcs > MAX_ARCS:
+        if count < 0 or words[at + width + 1] != 0:
             return _DAMAGED
+        if arcs > most_arcs:
+            return _TOO_LARGE
         at += width + 2 + count * (width + 3)
     state_at[-1] = at
     return 0 if at <= len(words) else _SHORT

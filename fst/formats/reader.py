@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -19,6 +20,7 @@ from fst.formats.names import FORMAT_NAMES
 from fst.formats.pieces import Reading
 from fst.jit import row_of
 from fst.lattice import Lattice, batch_of
+from fst.limits import DEFAULT_LIMITS, Limits
 from fst.parallel import map_streams
 from fst.streams import Source, StrPath
 from fst.symbols import SymbolTable
@@ -45,8 +47,14 @@ def read_lattices(
 class LatticeStream:
     """Lattices that can be gone through once, in batches. Every label is in `symbols`, if there is a table."""
 
-    def __init__(self, parts: Sequence[Iterator[Draft | Batch]], symbols: SymbolTable | None, lmwt: float) -> None:
-        self._parts = parts
+    def __init__(
+        self,
+        parts: Sequence[Iterator[Draft | Batch]],
+        symbols: SymbolTable | None,
+        lmwt: float,
+        limits: Limits = DEFAULT_LIMITS,
+    ) -> None:
+        self._parts, self._limits = parts, limits
         self.symbols = symbols
         self.lmwt = lmwt
         """The LM weight if the user has none: Kaldi's usual, or 1 where the files' own scales are in the costs."""
@@ -81,10 +89,12 @@ class LatticeStream:
             surveys[source].drafts(table) if source in surveys else kaldi_binary.read(source) for source in sources
         ]
         tolerated = [_tolerate(source, part) for source, part in zip(sources, parts, strict=True)]
-        return cls(tolerated, table, 1.0 if False in kaldi else Scale().lmwt)
+        return cls(tolerated, table, 1.0 if False in kaldi else Scale().lmwt, sources[0].limits)
 
     @classmethod
-    def of_lattices(cls, lattices: Iterable[Lattice], words: StrPath | SymbolTable | None) -> LatticeStream:
+    def of_lattices(
+        cls, lattices: Iterable[Lattice], words: StrPath | SymbolTable | None, limits: Limits = DEFAULT_LIMITS
+    ) -> LatticeStream:
         rest = iter(lattices)
         first = next(rest, None)
         table = _table(words) if words is not None else first.symbols if first else None
@@ -103,7 +113,7 @@ class LatticeStream:
                     raise InputError(cause=cause, remedy="pass lattices of one format")
                 yield batch_of(lattice)
 
-        return cls([batches()], table, first.lmwt if first else Scale().lmwt)
+        return cls([batches()], table, first.lmwt if first else Scale().lmwt, limits)
 
     def batches(self) -> Iterator[Batch]:
         return (self._finish(item) for part in self._parts for item in part)
@@ -118,7 +128,7 @@ class LatticeStream:
             state = int(item.source[arc]) if isinstance(item, Draft) else row_of(item.first_arc, arc)
             key = item.keys[row_of(item.first_state, state)]
             raise not_in_table(item.origin, None, f"word id {item.label[arc]}", key, self.symbols)
-        return item.build() if isinstance(item, Draft) else item
+        return item.build(self._limits) if isinstance(item, Draft) else replace(item, limits=self._limits)
 
 
 def _table(words: StrPath | SymbolTable) -> SymbolTable:

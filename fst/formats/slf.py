@@ -16,7 +16,6 @@ from fst.errors import InputError, quoted
 from fst.formats.fields import Fields
 from fst.formats.pieces import EPSILON, FRAMES_A_SECOND, Piece, Reading, decoded, key_of, one_lattice
 from fst.jit import Flags, Floats, Ints, rows
-from fst.limits import MAX_ARCS
 from fst.streams import Source, refill
 
 _OPENING = re.compile(rb"(\s*#.*\n)*\s*[A-Za-z]\w*=\S")
@@ -228,10 +227,9 @@ class _Lattice:
         )
         if name not in parts:
             raise self._error(f"the sub-lattice {quoted(name)} is not defined above", "define it before it is used")
-        if graph.ends.shape[1] + parts[name].ends.shape[1] > MAX_ARCS // 10:
-            raise self._error(
-                f"its sub-lattices expand to over {MAX_ARCS // 10:,} arcs", "give a decoder's lattice, not a grammar"
-            )
+        most = self._fields.source.limits.arcs // 10
+        if graph.ends.shape[1] + parts[name].ends.shape[1] > most:
+            raise self._error(f"its sub-lattices expand to over {most:,} arcs", "raise --max-arcs")
         base, ends = int(graph.ends[:2].max()) + 1, graph.ends.copy()
         ends[0, ends[0] == state] = base + 1
         added = np.array([[state], [base], [0]]), parts[name].ends + np.array([[base], [base], [0]])

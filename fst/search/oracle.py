@@ -13,10 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fst.batch import Batch, Routes, Scale, Weights
-from fst.errors import InputError, quoted
+from fst.errors import quoted
 from fst.jit import Floats, Ints, kernel, offsets, rows
 from fst.lattice import Lattice, Path, batch_of, paths_of, scale_for
-from fst.limits import MAX_ORACLE_CELLS
 
 FREE = 0
 """The coarse class of an arc that is crossed without an edit."""
@@ -92,9 +91,8 @@ def penalties(batch: Batch, routes: Routes, arcs: Classes, references: Reference
     finals.graph[leaves == 0] = finals.acoustic[leaves == 0] = 0
     target = (np.arange(len(used)) + rows(first) + 1).astype(np.int32)
     keys = [batch.keys[index] for index in routes.lattice.tolist()]
-    chains = Batch(
-        batch.origin, keys, first_state, offsets(leaves), target, batch.label[used], batch.arcs[used], finals
-    )
+    parts = target, batch.label[used], batch.arcs[used], finals
+    chains = Batch(batch.origin, keys, first_state, offsets(leaves), *parts, batch.limits)
     own = References(references.low[routes.lattice], references.high[routes.lattice], references.classes)
     return oracle_routes(chains, Scale(), Classes(arcs.coarse[used], arcs.fine[used]), own, by_fine=by_fine)[1]
 
@@ -113,13 +111,10 @@ def within_reach(batch: Batch, arcs: Classes, references: References) -> Ints:
 def check_cells(batch: Batch, cells: Ints, search: str) -> int:
     """The most cells that any lattice of the batch needs, if that is allowed."""
     most = int(cells.max(initial=0))
-    if most > MAX_ORACLE_CELLS:
-        raise InputError(
-            batch.origin,
-            cause=f"{search} of lattice {quoted(batch.keys[int(cells.argmax())])} needs {most:,} cells "
-            f"(states x words), over the limit of {MAX_ORACLE_CELLS:,}",
-            remedy="prune the lattice with --beam, or decode shorter segments",
-        )
+    if most > batch.limits.cells:
+        what = f"{search} of lattice {quoted(batch.keys[int(cells.argmax())])} needs {most:,} cells (states x words)"
+        otherwise = "prune the lattice with --beam, decode shorter segments"
+        raise batch.limits.refusal("cells", batch.origin, None, what, otherwise)
     return most
 
 

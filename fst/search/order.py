@@ -21,7 +21,7 @@ def depth_first(batch: Batch) -> tuple[Batch, Ints]:
     first_arc = offsets(sizes)
     arcs = np.arange(len(batch.target)) + np.repeat(batch.first_arc[order] - first_arc[:-1], sizes)
     parts = number[batch.target[arcs]], batch.label[arcs], batch.arcs[arcs], batch.finals[order]
-    return Batch(batch.origin, batch.keys, batch.first_state, first_arc, *parts), arcs
+    return Batch(batch.origin, batch.keys, batch.first_state, first_arc, *parts, batch.limits), arcs
 
 
 @kernel

@@ -46,7 +46,7 @@ def restricted(batch: Batch, arcs: Flags, finals: Flags) -> Batch:
     weights.put(ends, batch.finals[ends])
     start = np.where(batch.has_path, batch.first_state[:-1], -1).astype(np.int32)
     parts = batch.source[kept], batch.target[kept], batch.label[kept], batch.arcs[kept]
-    return Draft(batch.origin, batch.keys, batch.first_state, start, *parts, weights).build()
+    return Draft(batch.origin, batch.keys, batch.first_state, start, *parts, weights).build(batch.limits)
 
 
 @kernel

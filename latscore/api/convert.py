@@ -9,13 +9,14 @@ from typing import IO
 from fst.batch import Batch
 from fst.errors import InputError, check_choice, quoted, warn
 from fst.formats import writers
+from fst.formats.json_lines import JsonKeys
 from fst.formats.kaldi_writer import binary_records, text_records
 from fst.outputs import check_writable, write_packed
 from fst.search.pruning import check_beam
 from fst.streams import StrPath, split_fields
 from latscore.choices import ARCHIVE_FORMATS
 from latscore.corpus.files import write_text
-from latscore.decode.inputs import Hypotheses, Inputs, Words
+from latscore.decode.inputs import Hypotheses, Inputs, ReadOptions, Words
 from latscore.decode.lattices import Lattices
 from latscore.decode.searcher import Searcher
 
@@ -35,6 +36,10 @@ def lattice_convert(
     hyp_format: str | None = None,
     allow_commands: bool = False,
     encoding: str | None = None,
+    json_keys: JsonKeys = None,
+    max_arcs: int | None = None,
+    max_line: int | None = None,
+    max_nesting: int | None = None,
 ) -> int:
     """Write lattices as "kaldi", "kaldi-text", "slf", "openfst-text" or "far", and return the number of arcs.
 
@@ -44,7 +49,10 @@ def lattice_convert(
     check_beam(beam)
     for path in (output, write_words):
         check_writable(path, hyp, words)
-    lattices = Inputs("", (), allow_commands, {"encoding": encoding}).lattices(hyp, hyp_format, words, (lmwt, wip))
+    reading = ReadOptions(
+        encoding=encoding, json_keys=json_keys, max_arcs=max_arcs, max_line=max_line, max_nesting=max_nesting
+    )
+    lattices = Inputs("", (), allow_commands, reading).lattices(hyp, hyp_format, words, (lmwt, wip))
     needs_spelling = lattices.stream.spelt_out and write_words is None
     named = _BY_ENDING.get(Path(os.fspath(output).removesuffix(".gz")).suffix)
     chosen = format or named or ("kaldi-text" if needs_spelling else "kaldi")
@@ -78,11 +86,16 @@ def lattice_prune(
     hyp_format: str | None = None,
     allow_commands: bool = False,
     encoding: str | None = None,
+    json_keys: JsonKeys = None,
+    max_arcs: int | None = None,
+    max_line: int | None = None,
+    max_nesting: int | None = None,
 ) -> int:
     """As `lattice_convert`, keeping only what lies within `beam` of each best path."""
     return lattice_convert(
         hyp, output, format=format, beam=beam, write_words=write_words, words=words, lmwt=lmwt, wip=wip,
-        hyp_format=hyp_format, allow_commands=allow_commands, encoding=encoding,
+        hyp_format=hyp_format, allow_commands=allow_commands, encoding=encoding, json_keys=json_keys,
+        max_arcs=max_arcs, max_line=max_line, max_nesting=max_nesting,
     )  # fmt: skip
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from fst.limits import DEFAULT_LIMITS
 from latscore import choices
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -25,6 +26,11 @@ def choice(flag: str, values: Sequence[str], help: str, default: str | None = No
     return click.option(flag, type=click.Choice(values), default=default, show_default=True, help=help)
 
 
+def limit(name: str, help: str) -> Decorator:
+    default = getattr(DEFAULT_LIMITS, name)
+    return click.option(f"--max-{name}", type=int, metavar="N", help=f"{help}  [default: {default}]")
+
+
 jobs = click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Cores to use.  [default: all]")
 separator = click.option(
     "--separator", default="|", show_default=True, help="What joins a word and its tag; '' for no tags."
@@ -35,15 +41,28 @@ tags = together(
 )
 ignore = click.option("--ignore", multiple=True, metavar="WORD", help="Leave a word out everywhere. Repeatable.")
 allow_commands = click.option("--allow-commands", is_flag=True, help="Run the shell commands inside a .scp file.")
-encoding = click.option("--encoding", metavar="NAME", help="The encoding of text that is not UTF-8, such as cp1252.")
-normalising = together(
+encoding = together(
+    click.option("--encoding", metavar="NAME", help="The encoding of text that is not UTF-8, such as cp1252."),
+    click.option("--json-keys", metavar="ROLE=KEY,...", help="Where JSON Lines keep the id, text, score and ref."),
+    limit("arcs", "Most arcs, or states, in a lattice."),
+    limit("line", "Most bytes in a line."),
+    limit("nesting", "Most levels of nesting."),
+)
+"""How files are read."""
+_aligning = together(
+    limit("cells", "Most states x words in an oracle or MBR search."),
+    limit("words", "Most words in an aligned sequence."),
+)
+_normalising = together(
     click.option("--fold-case", is_flag=True, help="Compare words without regard to case."),
     click.option("--drop-punctuation", is_flag=True, help="Leave punctuation out, and off the edges of words."),
     click.option("--map-words", metavar="FILE", help="Replace words, by lines of `old new`."),
     click.option("--map-tags", metavar="FILE", help="Likewise tags."),
     click.option("--cut-subtypes", is_flag=True, help="Cut relations at their colon."),
 )
-reading = together(ignore, normalising, tags, encoding, allow_commands, jobs)
+normalising = together(_normalising, _aligning)
+"""With `encoding`, the flags of `ReadOptions`."""
+reading = together(ignore, _normalising, tags, encoding, _aligning, allow_commands, jobs)
 cer = click.option("--cer", is_flag=True, help="Add the character error rate.")
 beam = click.option("--beam", type=float, help="First prune to the paths within this of the best.")
 distinct = choice("--distinct", choices.DISTINCT, "What must differ between the entries of an n-best list.", "words")

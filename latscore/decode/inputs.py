@@ -10,11 +10,13 @@ from typing import Any, TypedDict
 from fst.errors import InputError, check_choice, some, warn
 from fst.formats import pieces
 from fst.formats.detect import hold_lattices
-from fst.formats.locate import locate
+from fst.formats.json_lines import JsonKeys, parse_keys
+from fst.formats.locate import Place, locate
 from fst.formats.names import FORMAT_NAMES
 from fst.formats.reader import LatticeStream
 from fst.lattice import Lattice
-from fst.streams import StrPath, check_encoding
+from fst.limits import Limits
+from fst.streams import Source, StrPath, check_encoding
 from fst.symbols import SymbolTable
 from latscore.choices import HYP_FORMATS, TAG_COLUMNS
 from latscore.corpus import files
@@ -28,6 +30,8 @@ Hypotheses = Transcripts | Lattice | Iterable[Lattice]
 Words = StrPath | SymbolTable | None
 Opened = Corpus | Lattices
 
+_NORMALISING = ("fold_case", "drop_punctuation", "map_words", "map_tags", "cut_subtypes", "encoding")
+
 
 class ReadOptions(TypedDict, total=False):
     """The keywords that every command which reads a hypothesis takes besides those that it lists."""
@@ -38,6 +42,12 @@ class ReadOptions(TypedDict, total=False):
     map_tags: Table
     cut_subtypes: bool
     encoding: str | None
+    json_keys: JsonKeys
+    max_arcs: int | None
+    max_line: int | None
+    max_cells: int | None
+    max_nesting: int | None
+    max_words: int | None
 
 
 class Inputs:
@@ -52,17 +62,19 @@ class Inputs:
         check_separator(separator)
         self.separator, self.encoding = separator, reading.get("encoding")
         check_encoding(self.encoding)
-        self.normaliser = Normaliser(ignore, **reading)
+        self.limits, self.json_keys = Limits.of(reading), parse_keys(reading.get("json_keys"))
+        normalising: dict[str, Any] = {name: value for name, value in reading.items() if name in _NORMALISING}
+        self.normaliser = Normaliser(ignore, **normalising)
         self._allow_commands = allow_commands
         self._read_stdin = False
         self._tables: dict[StrPath, SymbolTable] = {}
 
     def reference(self, ref: Transcripts, format: str | None) -> Corpus:
         self._claim_stdin(ref)
-        return self.normaliser.corpus(files.load(ref, "the reference", format, self.separator, encoding=self.encoding))
+        return self.normaliser.corpus(self._transcripts(ref, "the reference", format))
 
     def treebank(self, data: Transcripts) -> Corpus:
-        loaded = files.load(data, "the treebank", None, self.separator, need_ids=False, encoding=self.encoding)
+        loaded = self._transcripts(data, "the treebank", None, need_ids=False)
         return self.normaliser.without_ignoring().corpus(loaded)
 
     def hypothesis(self, hyp: Any, format: str | None, words: Words, weights: GivenWeights) -> Opened:
@@ -73,7 +85,7 @@ class Inputs:
         if isinstance(words, str | os.PathLike):  # Several systems may share it, and it may be a pipe.
             words = self._tables.setdefault(words, self._tables.get(words) or SymbolTable.read(words, self.encoding))
         if files.is_place(hyp):
-            sources = locate(hyp, allow_commands=self._allow_commands, encoding=self.encoding)
+            sources = self.sources(hyp, allow_commands=self._allow_commands)
             if format in FORMAT_NAMES or (format is None and hold_lattices(sources)):
                 name = os.fspath(hyp) if isinstance(hyp, str | os.PathLike) and hyp != "-" else files.name_of(sources)
                 reading = pieces.Reading(own_scales=weights[0] is None, own_penalty=weights[1] is None)
@@ -92,7 +104,7 @@ class Inputs:
         else:
             first, hyp = hyp, ([hyp] if isinstance(hyp, Lattice) else hyp)
         if isinstance(first, Lattice):
-            return self._lattices("the hypothesis", LatticeStream.of_lattices(hyp, words), weights)
+            return self._lattices("the hypothesis", LatticeStream.of_lattices(hyp, words, self.limits), weights)
         return self.normaliser.corpus(files.from_memory(hyp, "the hypothesis", self.separator))
 
     def lattices(self, hyp: Any, format: str | None, words: Words, weights: GivenWeights) -> Lattices:
@@ -103,11 +115,25 @@ class Inputs:
             )
         return opened
 
+    def sources(self, place: Place, *, allow_commands: bool = False) -> list[Source]:
+        """What a place stands for. Each source carries the encoding, the limits and the JSON keys."""
+        return locate(
+            place, allow_commands=allow_commands, encoding=self.encoding, limits=self.limits, json_keys=self.json_keys
+        )
+
     def warn_of_unseen(self) -> None:
         """Call once everything is open: an ignored word that occurs nowhere may be misspelt."""
         if unseen := self.normaliser.unseen:
             hint = "; give the word without its tag" if any(self.separator in word for word in unseen) else ""
             warn(f"--ignore has no effect for {some(sorted(unseen))}: no input has such a word{hint}")
+
+    def _transcripts(self, data: Any, role: str, format: str | None, *, need_ids: bool = True) -> Corpus:
+        if not files.is_place(data):
+            return files.from_memory(data, role, self.separator)
+        sources = self.sources(data)
+        if format is None and hold_lattices(sources):
+            raise files._lattices_as(role, files.name_of(sources))
+        return files.from_sources(sources, format, self.separator, need_ids=need_ids)
 
     def _claim_stdin(self, data: object) -> None:
         if isinstance(data, str) and (data == "-" or data.endswith(":-")):

@@ -1,0 +1,63 @@
+"""JSON Lines: an object a line, whose keys a user can name."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from fst.errors import InputError, quoted
+from fst.streams import Source
+
+JsonKeys = Mapping[str, str] | str | None
+ROLES = ("id", "text", "score", "ref")
+"""An utterance's id, a hypothesis's text or list of texts, their scores, and a reference's text."""
+ID_KEYS = ("id", "utt_id", "key", "audio_filepath", "audio")
+
+_STRING = re.compile(rb'"[^"\\]*(?:\\.[^"\\]*)*"?')
+
+
+def parse_keys(given: JsonKeys) -> dict[str, str]:
+    """The key for each role, from a mapping or from `id=KEY,text=KEY`."""
+    if isinstance(given, str):
+        pairs = [(role.strip(), key.strip()) for role, _, key in (one.partition("=") for one in given.split(","))]
+    else:
+        pairs = list((given or {}).items())
+    if len(dict(pairs)) < len(pairs) or not all(role in ROLES and isinstance(key, str) and key for role, key in pairs):
+        remedy = f"write ROLE=KEY with commas between, and each of the roles {', '.join(ROLES)} at most once"
+        raise InputError(cause=f"--json-keys is {quoted(str(given))}", remedy=remedy)
+    return dict(pairs)
+
+
+def keys_for(source: Source, role: str, usual: tuple[str, ...]) -> tuple[str, ...]:
+    """The keys to try, in order. A named key replaces the usual ones; but two files may keep their ids differently."""
+    if role not in source.json_keys:
+        return usual
+    return tuple(dict.fromkeys((source.json_keys[role], *(usual if role == "id" else ()))))
+
+
+def json_records(source: Source) -> Iterator[tuple[int, dict[str, object]]]:
+    for number, line in source.lines():
+        if line.strip():
+            if line.count("[") + line.count("{") > source.limits.nesting:
+                _check_depth(source, number, line)
+            try:
+                record = json.loads(line)
+                json.dumps(record, ensure_ascii=False).encode()  # An escape can name half a character.
+            except RecursionError:
+                raise InputError(source.name, number, "the JSON nests too deep for Python", "flatten it") from None
+            except ValueError:
+                record = None
+            if not isinstance(record, dict):
+                remedy = "mend this line, or name the format with --hyp-format"
+                raise InputError(source.name, number, "expected one whole JSON object", remedy)
+            yield number, record
+
+
+def _check_depth(source: Source, number: int, line: str) -> None:
+    marks = np.frombuffer(_STRING.sub(b"", line.encode()), np.uint8) | 32  # It makes square brackets curly.
+    steps = (marks == ord("{")).astype(np.int8) - (marks == ord("}"))
+    if (depth := int(np.cumsum(steps, dtype=np.int32).max(initial=0))) > source.limits.nesting:
+        raise source.limits.refusal("nesting", source.name, number, f"the JSON nests {depth:,} deep")
