@@ -1,16 +1,72 @@
-"""Conversions to and from other libraries' graphs. They go arc by arc, and scoring never uses them."""
+"""Conversions to and from other libraries' graphs. Scoring never uses them.
+
+`machine_of` and `arrays_of` go through OpenFst's binary form, and are fast. The others go arc by arc.
+"""
 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+import struct
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from fst.batch import Batch, Scale
 from fst.errors import require
+from fst.jit import Floats, Ints, kernel, rows
 from fst.symbols import SymbolTable
 
 if TYPE_CHECKING:
     import networkx
+
+_HEADER = struct.Struct("<Ii6si8siiQqqq")
+
+
+class Arrays(NamedTuple):
+    """A tropical transducer, which may have cycles. State s has the arcs `first_arc[s]` to `first_arc[s + 1] - 1`."""
+
+    start: int
+    """-1 if there are no states."""
+    first_arc: Ints
+    target: Ints
+    ilabel: Ints
+    olabel: Ints
+    cost: Floats
+    final: Floats
+    """Infinite where a state is not final."""
+
+
+def machine_of(arrays: Arrays) -> Any:
+    """A `pynini.Fst` with the same states and arcs."""
+    state_at, arc_at = _layout(arrays.first_arc)
+    words = np.zeros(3 * len(state_at) + 4 * len(arc_at), "<i4")
+    words.view("<f4")[state_at], words[state_at + 1] = arrays.final, np.diff(arrays.first_arc)
+    words[arc_at], words[arc_at + 1], words[arc_at + 3] = arrays.ilabel, arrays.olabel, arrays.target
+    words.view("<f4")[arc_at + 2] = arrays.cost
+    header = _HEADER.pack(0x7EB2FDD6, 6, b"vector", 8, b"standard", 2, 0, 3, arrays.start, len(state_at), 0)
+    return require("pynini", "fst").Fst.read_from_string(header + words.tobytes())
+
+
+def arrays_of(machine: Any) -> Arrays:
+    """The states and arcs of a tropical `pynini.Fst`."""
+    data = machine.copy().set_input_symbols(None).set_output_symbols(None).write_to_string()
+    words, first_arc = np.frombuffer(data, "<i4", offset=_HEADER.size).copy(), np.zeros(machine.num_states() + 1, "i8")
+    _count_arcs(words, first_arc)
+    state_at, arc_at = _layout(first_arc)
+    cost, final = (words.view("<f4")[at].astype(np.float64) for at in (arc_at + 2, state_at))
+    return Arrays(machine.start(), first_arc, words[arc_at + 3], words[arc_at], words[arc_at + 1], cost, final)
+
+
+def _layout(first_arc: Ints) -> tuple[Ints, Ints]:
+    """Where each state and each arc begins, in 4-byte words. A state takes 3, and then each of its arcs 4."""
+    source = rows(first_arc)
+    return 3 * np.arange(len(first_arc) - 1) + 4 * first_arc[:-1], 3 * (source + 1) + 4 * np.arange(len(source))
+
+
+@kernel
+def _count_arcs(words: Ints, first_arc: Ints) -> None:
+    for state in range(len(first_arc) - 1):
+        first_arc[state + 1] = first_arc[state] + words[3 * state + 4 * first_arc[state] + 1]
 
 
 def to_pynini(batch: Batch, scale: Scale, symbols: SymbolTable | None) -> Any:
