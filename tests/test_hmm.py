@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,9 +13,9 @@ from hypothesis import strategies as st
 
 import fst
 import latscore
-from fst import limits
 from fst.batch import Scale
 from fst.lattice import batch_of
+from fst.limits import Limits
 from helpers import ROOT, Graph, chain, graphs
 from latscore.annotate.hmm import Hmm
 from latscore.annotate.hmm_lattices import LatticeTagger
@@ -166,11 +167,10 @@ def test_symbols_that_are_not_plain_words(tagger):
     assert weights == [6.5, 52.5, (2, 2, 2, 2, 2, 7)]
 
 
-def test_a_lattice_that_would_grow_too_large_is_refused(tagger, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_ARCS", 100)
+def test_a_lattice_that_would_grow_too_large_is_refused(tagger):
     graph = Graph(3, 0, [(state, state + 1, 3, 0, 0, 0) for state in (0, 1) * 5], {2: (0, 0, 0)})
-    with pytest.raises(latscore.InputError, match="could have over 100 arcs; prune it first"):
-        tagged(tagger, graph, 1, 1)
+    with pytest.raises(latscore.InputError, match="over the limit of 100; prune it first"):
+        list(tagger.tag(replace(batch_of(graph.lattice()), limits=Limits(arcs=100)), Scale(), 1))
 
 
 def test_accuracy_on_real_speech(shared):

@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fst import limits
 from fst.batch import Batch, Scale, Weights
 from fst.bridges import Arrays, arrays_of, machine_of
 from fst.draft import Draft
@@ -123,11 +122,10 @@ class LatticeTagger:
     def _check_size(self, one: Batch, sizes: Ints, skipped: Ints) -> None:
         """A state is copied for each state that the tagger can be in on reaching it. This is an upper bound."""
         most = len(self._hmm.transitions)
-        if most * int(sizes.sum()) > limits.MAX_ARCS:
-            copies = np.bincount(one.target, np.where(skipped, most, sizes), len(one.first_arc) - 1).clip(1, most)
-            if copies[one.source] @ sizes > limits.MAX_ARCS:
-                cause = f"with tags, lattice {quoted(one.keys[0])} could have over {limits.MAX_ARCS:,} arcs"
-                raise InputError(one.origin, None, cause, "prune it first, with --beam")
+        copies = np.bincount(one.target, np.where(skipped, most, sizes), len(one.first_arc) - 1).clip(1, most)
+        if (arcs := int(copies[one.source] @ sizes)) > one.limits.arcs:
+            what = f"with tags, lattice {quoted(one.keys[0])} could have {arcs:,} arcs"
+            raise one.limits.refusal("arcs", one.origin, None, what, "prune it first with --beam")
 
     def _finish(
         self, words: Batch, span: slice, parts: list[Arrays], off_best: tuple[Floats, Floats], beam: float
@@ -165,6 +163,7 @@ class LatticeTagger:
         batch, arcs, states = built(arcs[order[behind[order] <= beam]])
         batch = replace(
             batch,
+            limits=words.limits,
             label=label[arcs].astype(np.int32),
             arcs=words.arcs[origin[arcs]],
             finals=words.finals[state_origin[states]],
