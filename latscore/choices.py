@@ -8,12 +8,12 @@ ORACLE_BY = ("words", "pairs")
 PATHS = ("best", "oracle", "mbr")
 DISTINCT = ("words", "pairs")
 TAG_COLUMNS = ("xpos", "upos")
-MODEL_KINDS = ("tagger", "parser")
+MODEL_KINDS = ("tagger", "parser", "chunker", "roles")
 
-REF_FORMATS = ("text", "conllu", "trn", "jsonl", "lines")
+REF_FORMATS = ("text", "conllu", "conll09", "props", "trn", "jsonl", "lines")
 HYP_FORMATS = (*REF_FORMATS, *FORMAT_NAMES)
-OUTPUT_FORMATS = ("text", "pos", "conllu")
-PATH_FORMATS = (*OUTPUT_FORMATS, "trn", "ctm", "sausages", "jsonl")
+OUTPUT_FORMATS = ("text", "pos", "conllu", "conll09", "props")
+PATH_FORMATS = ("text", "pos", "conllu", "trn", "ctm", "sausages", "jsonl")
 ARCHIVE_FORMATS = ("kaldi", "kaldi-text", "slf", "openfst-text", "far")
 DRAWING_FORMATS = ("svg", "dot")
 REPORT_FORMATS = ("text", "json", "csv", "markdown", "latex")
@@ -26,18 +26,9 @@ UNITS = ("speaker", "utterance")
 RESAMPLES = 10_000
 
 MEASURE_KEYS = (
-    "wer",
-    "ser",
-    "cer",
-    "pos_wer",
-    "pos_ser",
-    "pos",
-    "uas",
-    "las",
-    "uas_indexed",
-    "las_indexed",
-    "us",
-    "ls",
+    *"wer ser cer pos_wer pos_ser pos uas las uas_indexed las_indexed us ls".split(),
+    *"la las_lexicalised las_exact boundaries roles roles_unlabelled roles_lexicalised roles_bag".split(),
+    *"spans spans_unlabelled predicates propositions roles_exact macro macro_unlabelled micro micro_unlabelled".split(),
 )
 LMWT_GRID = "7:17"
 WIP_GRID = "0,0.5,1"

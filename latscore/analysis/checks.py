@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Callable
 from itertools import chain
 
-from fst.errors import some, warn
+from fst.errors import quoted, some, warn
+from fst.limits import Limits
 from latscore.corpus.model import Corpus, Traits, tag_set, tags_outside, traits
 from latscore.corpus.normalising import Normaliser
 from latscore.metrics.scores import Scores
@@ -15,6 +16,13 @@ from latscore.metrics.scores import Scores
 _ENOUGH_WORDS = 20
 _CLITIC = re.compile(r"(?i)(n't|'(s|re|ve|ll|d|m))$")
 _UPOS = frozenset("ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ VERB".split())
+
+
+def check_lengths(corpus: Corpus, limits: Limits) -> None:
+    for one in corpus.values():
+        if len(one.words) > limits.words:
+            what = f"{quoted(one.id)} has {len(one.words):,} words to align"
+            raise limits.refusal("words", traits(corpus).name, None, what, "score it in shorter segments")
 
 
 def notes_on_absent(ref: Traits, hyp: Traits, scores: Scores) -> tuple[str, ...]:

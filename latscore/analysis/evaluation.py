@@ -9,7 +9,7 @@ from fst.batch import Scale
 from fst.errors import InputError, check_choice, counted, warn
 from fst.parallel import thread_count
 from fst.search.pruning import check_beam
-from latscore.analysis.checks import notes_on_absent, warn_of_mismatch
+from latscore.analysis.checks import check_lengths, notes_on_absent, warn_of_mismatch
 from latscore.analysis.result import ScoreResult
 from latscore.analysis.signature import Setting
 from latscore.annotate.annotator import Annotator
@@ -146,6 +146,8 @@ class Evaluation:
         if not compare_tags:
             warn(f"tags are not scored: {traits(ref).name} and {traits(first).name} have them in different columns")
         found = dict(zip(names, job.corpora, strict=True))
+        for corpus in (ref, *job.corpora):
+            check_lengths(corpus, self._inputs.limits)
         tallies = {
             path: tally(ref, hyp, self.rules.align, compare_tags=compare_tags, characters=self.rules.cer)
             for path, hyp in found.items()

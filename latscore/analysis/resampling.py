@@ -1,6 +1,6 @@
 """The bootstrap and approximate randomisation, over counts that are never aligned again.
 
-Every rate is 100 x one sum / another. So each unit (a speaker or an utterance) is a row of such parts, a resample is
+Every rate is made of a few sums. So each unit (a speaker or an utterance) is a row of their parts, a resample is
 a weight for each row, and one matrix product serves all systems and measures with the same draws.
 """
 
@@ -19,6 +19,7 @@ from latscore.analysis.signature import Setting
 from latscore.choices import UNITS
 from latscore.corpus.model import Corpus
 from latscore.corpus.speakers import no_speakers, speakers_of
+from latscore.metrics.scores import as_ratio
 
 K = TypeVar("K", bound=Hashable)
 
@@ -147,13 +148,15 @@ def interval_of(values: Floats, units: int) -> Interval | None:
 
 
 def rates(sums: Floats) -> Floats:
-    """The percentages for rows of (part, whole). Rows with a whole of 0 have none, and are left out."""
+    """The percentages for rows of summed parts. Rows that have none are left out."""
+    sums = as_ratio(sums)
     sums = sums[sums[:, 1] > 0]
     return 100 * sums[:, 0] / sums[:, 1]
 
 
 def differences(a: Floats, b: Floats) -> Floats:
     """Rate a minus rate b, where both are defined. One division of whole numbers keeps equal differences equal."""
+    a, b = as_ratio(a), as_ratio(b)
     defined = (a[:, 1] > 0) & (b[:, 1] > 0)
     a, b = a[defined], b[defined]
     return 100 * ((a[:, 0] * b[:, 1] - b[:, 0] * a[:, 1]) / (a[:, 1] * b[:, 1]))

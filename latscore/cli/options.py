@@ -66,7 +66,14 @@ reading = together(ignore, _normalising, tags, encoding, _aligning, allow_comman
 cer = click.option("--cer", is_flag=True, help="Add the character error rate.")
 beam = click.option("--beam", type=float, help="First prune to the paths within this of the best.")
 distinct = choice("--distinct", choices.DISTINCT, "What must differ between the entries of an n-best list.", "words")
-optimise = choice("--optimise", choices.MEASURE_KEYS, "The measure to choose weights by.", "wer")
+optimise = click.option(
+    "--optimise",
+    type=click.Choice(choices.MEASURE_KEYS),
+    default="wer",
+    show_default=True,
+    metavar="MEASURE",
+    help="The measure to choose weights by, such as wer, pos_wer or las.",
+)
 tuning = together(
     click.option("--dev-ref", metavar="REF", help="The development set's reference."),
     optimise,

@@ -16,7 +16,7 @@ from fst.lattice import Lattice
 from fst.outputs import write_packed
 from fst.streams import Source, StrPath, split_fields
 from latscore.choices import REF_FORMATS
-from latscore.corpus import conllu, exports, other_texts, text
+from latscore.corpus import conll09, conllu, exports, other_texts, props, text
 from latscore.corpus.model import Corpus, Utterance, duplicate_id, traits, without_markers
 from latscore.corpus.symbols import check_separator, nfc
 from latscore.corpus.trees import check_tree
@@ -43,12 +43,18 @@ def name_of(sources: Sequence[Source]) -> str:
 
 
 def load(
-    data: Any, role: str, format: str | None, separator: str, *, need_ids: bool = True, encoding: str | None = None
+    data: Any,
+    role: str,
+    format: str | None,
+    separator: str,
+    *,
+    need_ids: bool = True,
+    sources_of: Callable[[Place], list[Source]] = locate,
 ) -> Corpus:
     """A corpus from files or from memory. `role` names it in messages, as in "the reference"."""
     if not is_place(data):
         return from_memory(data, role, separator)
-    sources = locate(data, encoding=encoding)
+    sources = sources_of(data)
     if format is None and hold_lattices(sources):
         raise _lattices_as(role, name_of(sources))
     return from_sources(sources, format, separator, need_ids=need_ids)
@@ -65,6 +71,10 @@ def from_sources(
     check_choice("the format", format := formats.pop(), REF_FORMATS)
     if format == "conllu":
         corpus = conllu.read_conllu(sources, name, need_ids=need_ids)
+    elif format == "conll09":
+        corpus = conll09.read_conll09(sources, name, hypothesis=hypothesis)
+    elif format == "props":
+        corpus = props.read_props(sources, name)
     else:
         readers: dict[str, Callable[[Source], Iterator[other_texts.Line]]] = {
             "text": text.kaldi_lines,
@@ -110,6 +120,8 @@ def write_corpus(corpus: Corpus, output: StrPath | None, format: str, separator:
         "text": lambda corpus: text.text_lines(corpus, None),
         "pos": lambda corpus: text.text_lines(corpus, separator),
         "conllu": conllu.conllu_lines,
+        "conll09": conll09.conll09_lines,
+        "props": props.props_lines,
         "trn": exports.trn_lines,
         "ctm": exports.ctm_lines,
         "sausages": exports.sausage_lines,
@@ -129,8 +141,9 @@ def write_text(content: str, output: StrPath) -> None:
 
 
 def _detect(source: Source) -> str:
-    if conllu.recognises(source.head()):
-        return "conllu"
+    for format, module in (("conll09", conll09), ("conllu", conllu), ("props", props)):
+        if module.recognises(source.head()):
+            return format
     if other_texts.is_stm_or_ctm(source.head()):
         cause = "this looks like NIST's STM or CTM, which latscore does not read"
         raise InputError(source.name, None, cause, "write a line `id words` for each segment")
@@ -155,8 +168,16 @@ def _checked(utterance: Utterance, corpus: Corpus) -> Utterance:
         cause = f"utterance {quoted(utterance.id)} lacks heads or relations, though others have them"
         raise InputError(known.name, None, cause, "give every utterance a tree, or none")
     check_tree(known.name, utterance.id, utterance.heads or ())
+    for one in utterance.predicates or ():
+        for first, last in [(one.position, one.position), *(argument[1:] for argument in one.arguments)]:
+            if not 1 <= first <= last <= len(utterance.words):
+                cause = (
+                    f"the predicate {quoted(one.lemma)} or a role of it lies outside utterance {quoted(utterance.id)}"
+                )
+                raise InputError(known.name, None, cause, "count words from 1")
     return replace(
         utterance,
+        predicates=utterance.predicates and sorted(utterance.predicates, key=lambda one: one.position),
         id=nfc(utterance.id),
         words=[nfc(word) for word in utterance.words],
         tags=[nfc(tag) if tag else None for tag in utterance.tags or [None] * len(utterance.words)]

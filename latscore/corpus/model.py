@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -40,6 +41,36 @@ class Columns(NamedTuple):
     misc: str = "_"
 
 
+class Argument(NamedTuple):
+    """A role on the words `first` to `last`, which count from 1. A role on a head has one word."""
+
+    label: str
+    """As the file has it, so it may be V, C-A1 or R-A0."""
+    first: int
+    last: int
+
+
+class Predicate(NamedTuple):
+    """A word with semantic roles. `position` counts from 1."""
+
+    position: int
+    lemma: str
+    sense: str | None = None
+    arguments: tuple[Argument, ...] = ()
+
+    @property
+    def roleset(self) -> str:
+        """Such as `come.03`."""
+        return self.lemma if self.sense is None else f"{self.lemma}.{self.sense}"
+
+
+class Sentence(NamedTuple):
+    """One of the utterances that a document was joined from."""
+
+    size: int
+    has_roles: bool
+
+
 @dataclass(frozen=True, slots=True)
 class Utterance:
     """An id and its words, with a tag, a head and a relation for each word where they are known.
@@ -53,6 +84,10 @@ class Utterance:
     heads: Sequence[int] | None = None
     relations: Sequence[str] | None = None
     speaker: str | None = None
+    predicates: Sequence[Predicate] | None = field(default=None, kw_only=True)
+    """In word order. None means that nobody looked for any."""
+    document: str | None = field(default=None, compare=False, repr=False, kw_only=True)
+    """The show or recording that it is part of."""
     times: Sequence[tuple[float, float]] | None = field(default=None, compare=False, repr=False, kw_only=True)
     """Each word's start and duration, in seconds."""
     confidences: Sequence[float] | None = field(default=None, compare=False, repr=False, kw_only=True)
@@ -62,6 +97,7 @@ class Utterance:
     )
     """The confusion network of a minimum Bayes risk path: each slot's symbols (None for no word) and posteriors."""
     _columns: Sequence[Columns] | None = field(default=None, compare=False, repr=False, kw_only=True)
+    _sentences: Sequence[Sentence] | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("words", "tags", "heads", "relations"):
@@ -73,6 +109,8 @@ class Utterance:
                 )
             if part is not None and type(part) is not tuple:
                 object.__setattr__(self, name, tuple(part))
+        if self.predicates is not None and type(self.predicates) is not tuple:
+            object.__setattr__(self, "predicates", tuple(self.predicates))
 
     @property
     def tokens(self) -> tuple[Token, ...]:
@@ -84,7 +122,10 @@ class Utterance:
         return " ".join(self.words)
 
     def _without(self, dropped: Collection[int]) -> Utterance:
-        """Remove the words at some positions. Their dependents move to the nearest ancestor that remains."""
+        """Remove the words at some positions. Their dependents move to the nearest ancestor that remains.
+
+        Their roles go with them: a span shrinks, and a predicate takes its arguments along.
+        """
         kept = [position for position in range(len(self.words)) if position not in dropped]
 
         def rest(part: Sequence[T] | None) -> list[T] | None:
@@ -94,14 +135,33 @@ class Utterance:
         if self.heads is not None and heads is not None:
             number = {0: 0} | {old + 1: new for new, old in enumerate(kept, 1)}
             for position, head in enumerate(heads):
-                while head not in number:
+                for _ in dropped:  # No way up is longer, unless it is a cycle.
+                    if head in number:
+                        break
                     head = self.heads[head - 1]
-                heads[position] = number[head]
+                heads[position] = number.get(head, 0)
         parts = {
             name: rest(getattr(self, name))
             for name in ("words", "tags", "relations", "times", "confidences", "_columns")
         }
-        return replace(self, heads=heads, **parts)  # type: ignore[arg-type]
+        predicates = self.predicates and _among(self.predicates, kept)
+        return replace(self, heads=heads, predicates=predicates, **parts)  # type: ignore[arg-type]
+
+
+def _among(predicates: Iterable[Predicate], kept: Sequence[int]) -> list[Predicate]:
+    """Predicates and their arguments, renumbered for the positions that are kept."""
+
+    def moved(first: int, last: int) -> tuple[int, int]:
+        return bisect_left(kept, first - 1) + 1, bisect_left(kept, last)
+
+    found = []
+    for one in predicates:
+        arguments = [Argument(label, *moved(first, last)) for label, first, last in one.arguments]
+        position, end = moved(one.position, one.position)
+        if position == end:
+            left = tuple(argument for argument in arguments if argument.first <= argument.last)
+            found.append(one._replace(position=position, arguments=left))
+    return found
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,6 +179,14 @@ class Traits:
     """The tag columns that a treebank has."""
     numbered: bool = False
     """Whether the ids are only the sentences' positions in their file."""
+    roles: str | None = None
+    """Whether semantic roles are on "heads" or on "spans", if there are any."""
+    wordless: bool = False
+    """Whether the words are only placeholders, as a props file has none."""
+    joined: bool = False
+    """Whether the utterances are whole documents."""
+    segmented: bool = False
+    """Whether those documents say where their sentences end."""
 
 
 class Corpus(Mapping[str, Utterance]):
@@ -137,6 +205,7 @@ class Corpus(Mapping[str, Utterance]):
             tagged=any(one.tags and any(one.tags) for one in spoken),
             parsed=any(one.heads is not None for one in spoken),
             labelled=any(one.heads is not None and one.relations is not None for one in spoken),
+            roles=_kind_of_roles(spoken),
         )
 
     def __getitem__(self, id: str) -> Utterance:
@@ -150,6 +219,15 @@ class Corpus(Mapping[str, Utterance]):
 
     def __repr__(self) -> str:
         return f"<Corpus {self._traits.name}: {len(self)} utterances>"
+
+
+def _kind_of_roles(utterances: Sequence[Utterance]) -> str | None:
+    """Roles in memory are on heads if each is one word long and the predicates have senses or trees."""
+    labelled = [one for one in utterances if one.predicates is not None]
+    predicates = [predicate for one in labelled for predicate in one.predicates or ()]
+    wide = any(argument.first < argument.last for one in predicates for argument in one.arguments)
+    parsed = any(one.heads for one in labelled) or any(one.sense is not None for one in predicates)
+    return None if not labelled else "heads" if parsed and not wide else "spans"
 
 
 def traits(corpus: Corpus) -> Traits:

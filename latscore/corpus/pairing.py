@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from fst.errors import InputError, counted, some, warn
 from latscore.corpus.model import Corpus, Utterance, traits
@@ -60,5 +61,6 @@ def no_common_ids(ref: Corpus, hyp: Corpus) -> InputError:
 def select(corpus: Corpus, ids: Iterable[str]) -> Corpus:
     """The utterances with some ids, in that order. One that the corpus lacks is empty."""
     known = traits(corpus)
-    tags, heads, relations = (() if has else None for has in (known.tagged, known.parsed, known.labelled))
-    return Corpus((corpus[id] if id in corpus else Utterance(id, (), tags, heads, relations) for id in ids), known)
+    parts = {"tags": known.tagged, "heads": known.parsed, "relations": known.labelled, "predicates": known.roles}
+    empty: dict[str, Any] = {name: () for name, has in parts.items() if has}
+    return Corpus((corpus[id] if id in corpus else Utterance(id, **empty) for id in ids), known)

@@ -71,10 +71,10 @@ class Inputs:
 
     def reference(self, ref: Transcripts, format: str | None) -> Corpus:
         self._claim_stdin(ref)
-        return self.normaliser.corpus(self._transcripts(ref, "the reference", format))
+        return self.normaliser.corpus(files.load(ref, "the reference", format, self.separator, sources_of=self.sources))
 
     def treebank(self, data: Transcripts) -> Corpus:
-        loaded = self._transcripts(data, "the treebank", None, need_ids=False)
+        loaded = files.load(data, "the treebank", None, self.separator, need_ids=False, sources_of=self.sources)
         return self.normaliser.without_ignoring().corpus(loaded)
 
     def hypothesis(self, hyp: Any, format: str | None, words: Words, weights: GivenWeights) -> Opened:
@@ -126,14 +126,6 @@ class Inputs:
         if unseen := self.normaliser.unseen:
             hint = "; give the word without its tag" if any(self.separator in word for word in unseen) else ""
             warn(f"--ignore has no effect for {some(sorted(unseen))}: no input has such a word{hint}")
-
-    def _transcripts(self, data: Any, role: str, format: str | None, *, need_ids: bool = True) -> Corpus:
-        if not files.is_place(data):
-            return files.from_memory(data, role, self.separator)
-        sources = self.sources(data)
-        if format is None and hold_lattices(sources):
-            raise files._lattices_as(role, files.name_of(sources))
-        return files.from_sources(sources, format, self.separator, need_ids=need_ids)
 
     def _claim_stdin(self, data: object) -> None:
         if isinstance(data, str) and (data == "-" or data.endswith(":-")):

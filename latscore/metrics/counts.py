@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 def _percent(part: int, whole: int) -> float | None:
@@ -68,4 +68,44 @@ class MatchCounts:
         return {name: getattr(self, name) for name in ("correct", "ref", "hyp", "precision", "recall", "f1")}
 
 
-Counts = ErrorCounts | MatchCounts
+@dataclass(frozen=True, slots=True)
+class MacroCounts:
+    """Syntax and roles with equal weight. A half whose hypothesis or reference is empty has that rate at 0."""
+
+    syntax: MatchCounts = field(default_factory=MatchCounts)
+    roles: MatchCounts = field(default_factory=MatchCounts)
+
+    def __add__(self, other: MacroCounts) -> MacroCounts:
+        return MacroCounts(self.syntax + other.syntax, self.roles + other.roles)
+
+    @property
+    def precision(self) -> float | None:
+        return self._mean("precision")
+
+    @property
+    def recall(self) -> float | None:
+        return self._mean("recall")
+
+    @property
+    def f1(self) -> float | None:
+        """The harmonic mean of the mean precision and the mean recall, as in CoNLL-2009."""
+        precision, recall = self.precision, self.recall
+        if precision is None or recall is None:
+            return None
+        return 2 * precision * recall / (precision + recall) if precision + recall else 0.0
+
+    @property
+    def mean_f1(self) -> float | None:
+        """The mean of the two F1, as srleval has it."""
+        return self._mean("f1")
+
+    def to_dict(self) -> dict[str, float | None]:
+        return {name: getattr(self, name) for name in ("precision", "recall", "f1", "mean_f1")}
+
+    def _mean(self, rate: str) -> float | None:
+        if self.syntax.f1 is None or self.roles.f1 is None:
+            return None
+        return float((getattr(self.syntax, rate) or 0) + (getattr(self.roles, rate) or 0)) / 2
+
+
+Counts = ErrorCounts | MatchCounts | MacroCounts
