@@ -39,6 +39,7 @@ __all__ = [
     "render",
     "score",
     "score_kaldi",
+    "srl_eval",
     "sweep",
     "train",
 ]
@@ -58,6 +59,7 @@ if TYPE_CHECKING:
     from latscore.api.sweep import sweep
     from latscore.compat.compute_wer import compute_wer
     from latscore.compat.score_kaldi import score_kaldi
+    from latscore.compat.srl_eval import srl_eval
     from latscore.corpus.files import read_corpus
     from latscore.corpus.model import Corpus, Token, Utterance
     from latscore.decode.paths import paths
@@ -97,6 +99,7 @@ else:
             "render": "latscore.report.render",
             "score": "latscore.api.score",
             "score_kaldi": "latscore.compat.score_kaldi",
+            "srl_eval": "latscore.compat.srl_eval",
             "sweep": "latscore.api.sweep",
             "train": "latscore.annotate.commands",
         },

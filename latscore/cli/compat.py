@@ -30,7 +30,7 @@ class _KaldiProgram(click.Command):
 
 @click.group()
 def compat() -> None:
-    """Stand in for Kaldi's scoring programs."""
+    """Stand in for the scoring programs of Kaldi and of the CoNLL tasks."""
 
 
 @compat.command("compute-wer", cls=_KaldiProgram, short_help="Kaldi's compute-wer.")
@@ -63,3 +63,14 @@ def compute_wer(**arguments: Any) -> None:
 def score_kaldi(**arguments: Any) -> None:
     """Write wer_* and scoring_kaldi/ in DECODE, as Kaldi's recipe does. Joint lattices are scored on words."""
     sys.stdout.write(latscore.score_kaldi(**arguments))
+
+
+@compat.command("srl-eval", short_help="srl-eval.pl of CoNLL-2004 and CoNLL-2005.")
+@click.argument("gold")
+@click.argument("system")
+@click.option("-C", "--confusions", "confusions", is_flag=True, help="Add unlabelled scores and a confusion matrix.")
+@click.option("-latex", "--latex", is_flag=True, help="Print the table as LaTeX.")
+@click.option("-noW", "--no-warnings", "no_warnings", is_flag=True, help="Do not warn of predicates that differ.")
+def srl_eval(**arguments: Any) -> None:
+    """Score roles on spans as srl-eval.pl does. GOLD and SYSTEM are props files with the same words."""
+    sys.stdout.write(latscore.srl_eval(**arguments))
