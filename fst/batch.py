@@ -9,19 +9,19 @@ Two lattices, `0 -a-> 1 -b-> 2, 0 -c-> 2` and `0 -d-> 1`, are
     label        a c b d
 
 A lattice starts at its first state, every arc leads to a higher state, and every state is on a complete path.
-A lattice with no complete path has no states.
+A lattice with no complete path has no states. Readers refuse a cycle unless they are asked to note it in `cycles`.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from fst.errors import InputError
+from fst.errors import InputError, quoted
 from fst.jit import Flags, Floats, Ints, kernel, offsets, rows
 from fst.limits import DEFAULT_LIMITS, Limits
 
@@ -44,6 +44,18 @@ class Weights:
     @classmethod
     def not_final(cls, size: int) -> Weights:
         return cls(np.full(size, np.inf), np.full(size, np.inf), np.zeros(size, np.int32))
+
+    @classmethod
+    def free(cls, size: int) -> Weights:
+        return cls(np.zeros(size), np.zeros(size), np.zeros(size, np.int32))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Weights]) -> Weights:
+        return cls(
+            np.concatenate([part.graph for part in parts]),
+            np.concatenate([part.acoustic for part in parts]),
+            np.concatenate([part.frames for part in parts]),
+        )
 
     def as_in_text(self) -> Weights:
         """With the six significant digits that Kaldi's text archives keep, read back in single precision."""
@@ -87,6 +99,8 @@ class Batch:
     finals: Weights
     limits: Limits = DEFAULT_LIMITS
     """What the searches of this batch keep to."""
+    cycles: Mapping[int, str] = field(default_factory=dict)
+    """For each lattice that has cycles, and so is not sorted, the states of one. Only a best path may be sought."""
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -128,6 +142,16 @@ class Batch:
             _combine(weights.graph, weights.acoustic, label, lmwt, wip, scales[0].single, grid)
         return grids
 
+    def acyclic(self) -> Batch:
+        """This batch, unless a lattice of it has a cycle."""
+        for index, cycle in self.cycles.items():
+            raise InputError(
+                self.origin,
+                cause=f"lattice {quoted(self.keys[index])} has a cycle through the states {cycle}",
+                remedy="only its best path can be found, with `latscore paths`; for more, give the decoder's lattices",
+            )
+        return self
+
     def copy(self) -> Batch:
         """A batch that shares no array with this one, and so keeps none alive."""
         return deepcopy(self)
@@ -146,6 +170,7 @@ class Batch:
             self.arcs[arcs],
             self.finals[low:high],
             self.limits,
+            {0: self.cycles[index]} if index in self.cycles else {},
         )
 
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fst.batch import Batch, Weights
 from fst.errors import InputError, quoted
-from fst.jit import Flags, Ints, kernel, offsets, row_of
+from fst.jit import Flags, Ints, kernel, offsets, row_of, rows
 from fst.limits import DEFAULT_LIMITS, Limits
 
 _LARGEST_COST = 1e200
@@ -33,11 +33,56 @@ class Draft:
     state_names: Ints | None = None
     """The file's number for each state, if it does not count them from 0."""
 
+    @classmethod
+    def joined(cls, drafts: Sequence[Draft]) -> Draft:
+        """The lattices of several drafts of one origin."""
+        bases = offsets([len(one.finals.graph) for one in drafts]).tolist()
+        placed = list(zip(drafts, bases, strict=False))
+        return cls(
+            drafts[0].origin,
+            [key for one in drafts for key in one.keys],
+            np.concatenate([*(one.first_state[:-1] + base for one, base in placed), bases[-1:]]),
+            np.concatenate([np.where(one.start < 0, one.start, one.start + base) for one, base in placed]),
+            np.concatenate([one.source + base for one, base in placed]),
+            np.concatenate([one.target + base for one, base in placed]),
+            np.concatenate([one.label for one in drafts]),
+            Weights.joined([one.arcs for one in drafts]),
+            Weights.joined([one.finals for one in drafts]),
+            np.concatenate([one.names for one in drafts]),
+        )
+
+    def part(self, low: int, high: int) -> Draft:
+        """The lattices `low` to `high` - 1."""
+        base, end = self.first_state[[low, high]].tolist()
+        arcs, start = np.flatnonzero((self.source >= base) & (self.source < end)), self.start[low:high]
+        first, start = self.first_state[low : high + 1] - base, np.where(start < 0, start, start - base)
+        parts = self.source[arcs] - base, self.target[arcs] - base, self.label[arcs], self.arcs[arcs]
+        return Draft(
+            self.origin, self.keys[low:high], first, start, *parts, self.finals[base:end], self.names[base:end]
+        )
+
+    @property
+    def names(self) -> Ints:
+        """The file's number for each state."""
+        if self.state_names is not None:
+            return self.state_names
+        return np.arange(len(self.finals.graph)) - self.first_state[rows(self.first_state)]
+
+    def check_size(self, limits: Limits) -> None:
+        if max(len(self.label), len(self.finals.graph)) > limits.arcs:
+            arcs = np.bincount(rows(self.first_state)[self.source], minlength=len(self.keys))
+            if (over := np.maximum(arcs, np.diff(self.first_state)) > limits.arcs).any():
+                raise limits.too_many_arcs(self.origin, None, f"lattice {quoted(self.keys[over.argmax()])} has")
+
     def key_of(self, state: int) -> str:
         return self.keys[row_of(self.first_state, state)]
 
-    def build(self, limits: Limits = DEFAULT_LIMITS) -> Batch:
-        """Drop what lies on no complete path and sort the rest. A state's arcs keep their order."""
+    def build(self, limits: Limits = DEFAULT_LIMITS, *, cycles: bool = False) -> Batch:
+        """Drop what lies on no complete path and sort the rest. A state's arcs keep their order.
+
+        A cycle is refused or, with `cycles`, noted in the batch.
+        """
+        self.check_size(limits)
         size = len(self.finals.graph)
         usable = self._finite(self.arcs, self.source)
         final = self._finite(self.finals, np.arange(size))
@@ -51,11 +96,14 @@ class Draft:
         live &= ending
         usable &= live[self.source] & live[self.target]
 
-        states = np.flatnonzero(live)
+        states, found = np.flatnonzero(live), {}
         if (usable & (self.target <= self.source)).any():
             waiting = np.bincount(self.target[usable], minlength=size)
-            if _sort(self.start, live, first_out, self.target[out], waiting, states) < len(states):
-                raise self._cycle_error(usable & (waiting[self.source] > 0))
+            if (placed := _sort(self.start, live, first_out, self.target[out], waiting, states)) < len(states):
+                found = self._cycles(usable & (waiting[self.source] > 0))
+                states[placed:] = np.flatnonzero(waiting > 0)
+                owner = rows(self.first_state)[states]
+                states = states[np.lexsort((states != self.start[owner], owner))]
         number = np.zeros(size, np.int32)
         number[states] = np.arange(len(states))
         first_arc, arcs = _group(number[self.source], usable, len(states))
@@ -64,7 +112,8 @@ class Draft:
         first_state = offsets(live.astype(np.int64))[self.first_state]
         target = number[self.target[arcs]]
         parts = target, self.label[arcs], self.arcs[arcs], finals
-        return Batch(self.origin, self.keys, first_state, first_arc, *parts, limits)
+        batch = Batch(self.origin, self.keys, first_state, first_arc, *parts, limits, found)
+        return batch if cycles else batch.acyclic()
 
     def _finite(self, weights: Weights, state: Ints) -> Flags:
         """Which weights allow a path. Infinity means none; minus infinity and NaN mean nothing at all."""
@@ -81,18 +130,19 @@ class Draft:
                     )
         return finite
 
-    def _cycle_error(self, stuck: Flags) -> InputError:
-        index = row_of(self.first_state, int(self.source[stuck].min()))
-        stuck = stuck & (self.source < self.first_state[index + 1])
-        names = self.state_names
-        if names is None:
-            names = np.arange(len(self.finals.graph)) - self.first_state[index]
-        cycle = name_cycle(zip(names[self.source[stuck]].tolist(), names[self.target[stuck]].tolist(), strict=True))
-        return InputError(
-            self.origin,
-            cause=f"lattice {quoted(self.keys[index])} has a cycle through the states {cycle}",
-            remedy="give the decoder's lattices, which have none, and not a decoding graph",
-        )
+    def _cycles(self, stuck: Flags) -> dict[int, str]:
+        """A cycle of each lattice that has stuck arcs. Going back along them must come round."""
+        owner, before = rows(self.first_state), np.full(len(self.finals.graph), -1)
+        before[self.target[stuck]] = self.source[stuck]
+        names, found, states = self.names, {}, np.flatnonzero(before >= 0)
+        for state in states[np.unique(owner[states], return_index=True)[1]].tolist():
+            walk: dict[int, int] = {}
+            while state not in walk:
+                walk[state] = int(before[state])
+                state = walk[state]
+            edges = zip(names[list(walk.values())].tolist(), names[list(walk)].tolist(), strict=True)
+            found[int(owner[state])] = name_cycle(sorted(edges))
+        return found
 
 
 def name_cycle(edges: Iterable[tuple[int, int]]) -> str:

@@ -27,6 +27,8 @@ class Lattice:
 
     State 0 is the start, arcs lead only to higher states, and every state is on a complete path; a lattice with
     no complete path has no states. Make one with `from_arcs`, `from_pynini` or `fst.read_lattices`.
+
+    A file's lattice may have cycles. Then some arcs lead back, and every search but `best_path` refuses it.
     """
 
     __slots__ = ("_batch", "_lmwt", "_symbols")
@@ -166,8 +168,8 @@ class Path:
     """For an oracle path, its edit distance from the reference."""
 
 
-def batch_of(lattice: Lattice) -> Batch:
-    return lattice._batch
+def batch_of(lattice: Lattice, *, cycles: bool = False) -> Batch:
+    return lattice._batch if cycles else lattice._batch.acyclic()
 
 
 def scale_for(lattice: Lattice, lmwt: float | None, wip: float) -> Scale:
@@ -178,7 +180,7 @@ def paths_of(lattice: Lattice, routes: Routes, errors: int | None = None) -> lis
     """The paths that a search of `batch_of(lattice)` found."""
     if not lattice.num_states:
         return []
-    costs = zip(routes.cost.tolist(), *(part.tolist() for part in routes.parts(batch_of(lattice))), strict=True)
+    costs = zip(routes.cost.tolist(), *(part.tolist() for part in routes.parts(lattice._batch)), strict=True)
     return [
         Path(tuple(arcs.tolist()), tuple(filter(None, lattice.label[arcs].tolist())), cost, graph, acoustic, errors)
         for arcs, (cost, graph, acoustic) in zip(np.split(routes.arcs, routes.first[1:-1]), costs, strict=True)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import importlib
 import io
 import os
 import shutil
@@ -12,28 +11,16 @@ import sys
 import tempfile
 import weakref
 from collections.abc import Callable, Generator, Iterator, Mapping
-from contextlib import ExitStack
 from pathlib import Path
-from typing import Protocol
 
 from fst.errors import InputError
 from fst.limits import DEFAULT_LIMITS
+from fst.unpacking import HEAD_BYTES as HEAD_BYTES
+from fst.unpacking import plain_blocks, unpacked, unpacker
 
 StrPath = str | os.PathLike[str]
 
-HEAD_BYTES = 1 << 16
 BATCH_BYTES = 4 << 20
-_BLOCK = 1 << 20
-_WIDE_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-
-class _Readable(Protocol):
-    def read(self, size: int, /) -> bytes: ...
 
 
 class Source:
@@ -64,11 +51,11 @@ class Source:
 
     @classmethod
     def of_bytes(cls, name: str, data: bytes) -> Source:
-        return cls(name, lambda: _unpacked(name, io.BytesIO(data)))
+        return cls(name, lambda: unpacked(name, io.BytesIO(data)))
 
     @classmethod
     def stdin(cls) -> Source:
-        return cls("standard input", lambda: _unpacked("standard input", sys.stdin.buffer), once=True)
+        return cls("standard input", lambda: unpacked("standard input", sys.stdin.buffer), once=True)
 
     @classmethod
     def command(cls, command: str) -> Source:
@@ -224,11 +211,11 @@ def _gather(blocks: Iterator[bytes], size: int) -> bytes:
 def _file_blocks(name: str, offset: int) -> Generator[bytes]:
     try:
         with open(name, "rb") as file:
-            if offset and _unpacker(file.peek(10)) is None:
+            if offset and unpacker(file.peek(10)) is None:
                 file.seek(offset)
-                yield from _read(file)
+                yield from plain_blocks(file)
                 return
-            for block in _unpacked(name, file):
+            for block in unpacked(name, file):
                 if offset < len(block):
                     yield block[offset:]
                 offset = max(0, offset - len(block))
@@ -240,7 +227,7 @@ def _command_blocks(command: str) -> Generator[bytes]:
     with subprocess.Popen(shell_arguments(command), stdout=subprocess.PIPE) as process:
         try:
             if process.stdout:
-                yield from _unpacked(f"{command}|", process.stdout)
+                yield from unpacked(f"{command}|", process.stdout)
         except BaseException:
             process.kill()
             raise
@@ -248,72 +235,3 @@ def _command_blocks(command: str) -> Generator[bytes]:
         raise InputError(
             f"{command}|", None, f"the command failed with status {process.returncode}", "run it alone to see why"
         )
-
-
-class _Rejoined(io.RawIOBase):
-    """A stream with the bytes that were taken from its start put back."""
-
-    def __init__(self, start: bytes, stream: _Readable) -> None:
-        self._start, self._stream = start, stream
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: bytearray | memoryview) -> int:  # type: ignore[override]
-        data, self._start = self._start[: len(buffer)], self._start[len(buffer) :]
-        data = data or self._stream.read(len(buffer))
-        buffer[: len(data)] = data
-        return len(data)
-
-
-def _unpacker(start: bytes) -> str | None:
-    """The module that unpacks data which starts so."""
-    if start.startswith(b"\x1f\x8b"):
-        return "isal.igzip"
-    if start.startswith(b"\xfd7zXZ\0"):
-        return "lzma"
-    return "bz2" if start.startswith(b"BZh") and start[4:10] in (b"1AY&SY", b"\x17rE8P\x90") else None
-
-
-def _read(stream: _Readable) -> Generator[bytes]:
-    # Blocks start small, because many readers want only the head or one record.
-    size = HEAD_BYTES
-    while block := stream.read(size):
-        yield block
-        size = min(2 * size, _BLOCK)
-
-
-def _unpacked(name: str, raw: _Readable) -> Generator[bytes]:
-    start = raw.read(10)
-    module = _unpacker(start)
-    with ExitStack() as stack:
-        stream: _Readable = stack.enter_context(io.BufferedReader(_Rejoined(start, raw)))
-        if module:
-            stream = stack.enter_context(importlib.import_module(module).open(stream))
-        try:
-            yield from _as_utf8(_read(stream))
-        except UnicodeDecodeError as error:
-            raise InputError(name, None, f"the {error.encoding} text is damaged", "save it again as UTF-8") from None
-        except EOFError:
-            raise InputError(
-                name, None, "the compressed file is cut short", "copy it again, or rerun the job that wrote it"
-            ) from None
-        except Exception as error:  # Each unpacker has error types of its own, with no common base.
-            if not module:
-                raise
-            raise InputError(name, None, f"the compressed file is damaged ({error})", "copy it again") from None
-
-
-def _as_utf8(blocks: Iterator[bytes]) -> Generator[bytes]:
-    """Drop a byte-order mark, and convert from the encoding that it names. Other data passes unchanged."""
-    first = next(blocks, b"")
-    for mark, encoding in _WIDE_MARKS:
-        if first.startswith(mark):
-            decoder = codecs.getincrementaldecoder(encoding)()
-            yield decoder.decode(first).encode()
-            for block in blocks:
-                yield decoder.decode(block).encode()
-            decoder.decode(b"", final=True)
-            return
-    yield first.removeprefix(codecs.BOM_UTF8)
-    yield from blocks

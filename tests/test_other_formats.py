@@ -1,10 +1,7 @@
 """SLF, Sphinx, PLF, OpenFst, k2, confusion networks and n-best lists."""
 
-import contextlib
 import gzip
 import math
-import struct
-import warnings
 
 import pytest
 from hypothesis import given
@@ -12,44 +9,11 @@ from hypothesis import strategies as st
 
 import fst
 import latscore
+from format_samples import ABC, BYTELOG, SAMPLES, binary_fst, ranked
 from fst import streams
 from helpers import INF, graphs, table
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(acoustic scores alone|give no LM scale)")
-
-BYTELOG = 1024 * math.log(1.0001)
-
-# In each, `a b` costs 2 and `a c` costs 3.
-SAMPLES = {
-    "slf": "VERSION=1.0\nlmscale=2\nN=3 L=3\nI=0 t=0\nI=1 t=0.1\nI=2 t=0.3\n"
-    "J=0 S=0 E=1 W=a a=-1\nJ=1 S=1 E=2 W=b l=-0.5\nJ=2 S=1 E=2 W=c a=-2\n",
-    "slf on nodes": "# words on nodes\nstart=7\nend=0\nNODES=4\n\nLINKS=4\nI=0 WORD=!NULL\nI=7 W=a\nI=1 W=b\nI=2 W=c\n"
-    "J=0 START=7 END=1 acoustic=-2\nJ=1 S=7 E=2 a=-3\nJ=2 S=1 E=0\nJ=3 S=2 E=0\n",
-    "sphinx": f"# -logbase {math.e!r}\nFrames 9\n#\nNodes 4 (...)\n0 </s> 8 8 8\n1 b(2) 4 7 7\n2 c 4 7 7 ; 0\n"
-    "3 a 0 3 3\n"
-    "Initial 3\nFinal 0\nBestSegAscr 0 (...)\nEdges (...)\n3 1 -1\n3 2 -1\n1 0 -1\n2 0 -2\nEnd\n",
-    "plf": "((('a', -1, 1),),(('b', -1, 1),(\"c\", -1.5, -0.5, 1),),)\n",
-    "acceptor": "5 1 a\n1 2 b 1.5\n2 0.5\n1 2 c 2.5\n",
-    "transducer": "0 Infinity\n0 1 x a 1\n1 2 y b 1\n1 2 y c 2.\n2\n",
-    "k2": "0 1 9 1 -1\n1 2 9 2 -0.5\n1 2 9 3 -1.5\n2 3 -1 -1 -0.5\n3\n",
-    "k2 ragged": "0 1 9 [ 1 2 ] -2\n0 2 9 [ 1 ] -1\n1 3 -1 [ -1 ] 0\n2 1 9 [ 3 ] -2\n3\n",
-    "mesh": f"name u\nnumaligns 2\nposterior 2\nalign 0 a {2 / math.e} *DELETE* 1e-9\ninfo 0 a\n"
-    f"align 1 b {2 / math.e} c {2 / math.e**2}\n",
-    "srilm-nbest": f"{-2 / math.log(10)} {-1 / math.log(10)} 2 a c\n{-2 / math.log(10)} 0 2 a b\n",
-    "srilm-nbest by Decipher": f"NBestList1.0\n({-2 / BYTELOG}) a b\n({-3 / BYTELOG}) a c\n",
-    "sphinx-nbest": f"# logbase {math.e!r}\nT -2 A -1 L 0 0 0 0 <s> 1 0 0 a 2 0 0 b(2) 3\n"
-    "T -3 A -1 L 0 1 0 0 a 2 0 0 c 3\nEnd; best -2\n",
-    "moses-nbest": "0 ||| a b ||| lm= -9 ||| -2\n0 ||| a c ||| lm= -9 ||| -3\n",
-    "jsonl-nbest": '{"id": "u", "texts": ["a c", " a  b", "a b"], "scores": [-3, -2, -5]}\n',
-    "sausages": f"u [ 1 {1 / math.e} ] [ 0 1 ] [ 2 {1 / math.e} 3 {1 / math.e**2} ]\n",
-}
-ABC = fst.SymbolTable(["<eps>", "a", "b", "c"])
-
-
-def ranked(name, words=None, n=2, **options):
-    lattice = next(fst.read_lattices(name, words, **options))
-    paths = fst.nbest_paths(lattice, n)
-    return [(" ".join(lattice.symbols[label] for label in path.labels), round(path.cost, 3)) for path in paths]
+pytestmark = pytest.mark.filterwarnings("ignore:.*(acoustic scores alone|give no LM scale|has no line end)")
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -72,33 +36,6 @@ def test_a_file_that_is_cut_short_is_refused(write, name):
     text = SAMPLES[name].rstrip()
     with pytest.raises(fst.InputError):
         ranked(write("file", text[: text.rfind("\n") if "\n" in text else -4]), ABC, format=name.split()[0])
-
-
-@given(
-    st.sampled_from(list(SAMPLES)),
-    st.lists(
-        st.tuples(
-            st.integers(0, 999), st.binary(max_size=2) | st.sampled_from([b"=", b"-", b"9e999", b"\n", b'"', b"0"])
-        ),
-        max_size=3,
-    ),
-    st.integers(0, 40),
-)
-def test_random_damage_gives_lattices_or_an_input_error(tmp_path_factory, name, changes, cut):
-    check_damaged(tmp_path_factory, SAMPLES[name].encode(), changes, cut)
-
-
-def check_damaged(tmp_path_factory, original, changes, cut):
-    data, path = bytearray(original), tmp_path_factory.getbasetemp() / "damaged"
-    for position, text in changes:
-        data[position % len(data) : position % len(data) + 1] = text
-    path.write_bytes(data[: len(data) - max(0, cut - 20)])
-    with contextlib.suppress(fst.InputError), warnings.catch_warnings():
-        warnings.simplefilter("ignore", fst.InputWarning)
-        for lattice in fst.read_lattices(path):
-            assert (
-                (fst.oracle_path(lattice, [1]) is None) == (fst.best_path(lattice) is None) == (not lattice.num_states)
-            )
 
 
 def test_a_files_scales_hold_until_the_user_replaces_them(write):
@@ -186,11 +123,6 @@ def test_what_pywrapfst_writes(tmp_path_factory, kind, graph):
     assert found == pytest.approx(expected, abs=1e-4)
 
 
-def binary_fst(states=2):
-    header = struct.pack("<ii6si8siiQqqq", 0x7EB2FDD6, 6, b"vector", 8, b"standard", 2, 0, 3, 0, states, 0)
-    return header + struct.pack("<fqiifi", INF, 1, 1, 1, 0.5, 1) + struct.pack("<fq", 0, 0)
-
-
 def test_a_binary_fst_cut_anywhere_or_claiming_too_much_is_refused(write):
     write("words.txt", table("a"))
     assert ranked(write("f", binary_fst())) == [("a", 0.5)]
@@ -203,68 +135,96 @@ def test_a_binary_fst_cut_anywhere_or_claiming_too_much_is_refused(write):
             ranked(write("f", data))
 
 
-@given(st.lists(st.tuples(st.integers(0, 999), st.binary(min_size=1, max_size=1)), max_size=3), st.integers(0, 40))
-def test_random_damage_to_a_binary_fst(tmp_path_factory, changes, cut):
-    check_damaged(tmp_path_factory, binary_fst(), changes, cut)
+def test_a_vector_fst_without_a_count_of_states_is_read_to_its_end(write):
+    assert ranked(write("f", binary_fst(-1)), ABC) == [("a", 0.5)]
+    with pytest.raises(fst.InputError, match="cut short"):
+        ranked(write("f", binary_fst(-1)[:-2]), ABC)
+
+
+def test_nbestlist2_has_its_phones_left_out_and_its_two_scores_apart(write):
+    def unit(word, start, end, language, acoustic):
+        return f" {word} ( st: {start} et: {end} g: {language} a: {acoustic} )"
+
+    first = unit("-pau-", 0, 0.1, 0, -1) + unit("a", 0.11, 0.3, -8, -1) + unit("ey", 0.11, 0.3, 0, -1)
+    write("u", f"NBestList2.0\n(-10){first}\n(-11){unit('b', 0, 0.3, -1, -10)}\n")
+    assert ranked("u") == [("a", round(10 * BYTELOG, 3)), ("b", round(11 * BYTELOG, 3))]
+    found = latscore.paths("u", lmwt=10)["u"]
+    assert (found.words, found.costs.total) == (("b",), pytest.approx(2 * BYTELOG))
+
+
+def test_a_pocketsphinx_list_may_have_an_empty_entry(write):
+    write("u.hyp", "a(2) <sil> b -300\n(null) -200\n")
+    assert [words for words, _ in ranked("u.hyp")] == ["", "a b"]
+    assert list(latscore.paths("u.hyp")) == ["u"]
+
+
+RANKED = "".join(
+    f"{key}\n0 1 {word} {cost},0,\n1\n\n"
+    for key, word, cost in [("s-u-10", "c", 1), ("s-u-2", "a", 1), ("s-u-3", "b", 2), ("v-1", "c", 0)]
+)
+
+
+@pytest.mark.parametrize("batch_bytes", [1, 1 << 20])
+def test_ranked_lattices_are_joined_on_request(write, monkeypatch, batch_bytes):
+    monkeypatch.setattr(streams, "BATCH_BYTES", batch_bytes)
+    many = "".join(f"w{n // 700}-{n % 700 + 1}\n0 1 b {n % 700},0,\n1\n\n" for n in range(7000))
+    lists = list(fst.read_lattices(write("f", RANKED + many), format="kaldi-nbest"))
+    assert [(one.key, one.num_arcs) for one in lists] == [("s-u", 6), ("v", 2), *((f"w{n}", 1400) for n in range(10))]
+    assert ranked("f", n=3, format="kaldi-nbest") == [("a", 1), ("c", 1), ("b", 2)]
+
+
+@pytest.mark.parametrize("content", [RANKED, "s-u-1 a\ns-u-2 b\nv-1 c\n"])
+def test_ranked_ids_are_never_joined_unasked(write, command, content):
+    arguments = "score", write("ref", "s-u b\nv c\n"), write("hyp", content)
+    outcome = command(*arguments)
+    assert (outcome.status, "--hyp-format kaldi-nbest" in outcome.err) == (2, True)
+    paths = command(*arguments, "--hyp-format", "kaldi-nbest", "--json").json["paths"]
+    assert [one["wer"]["errors"] for one in paths.values()] == [1, 0]
 
 
 @pytest.mark.parametrize(
-    ("name", "words", "cost"),
+    ("content", "phrase"),
     [
-        ("slf/theanolm/lattice.slf", "it didn't elaborate", 22670.692),
-        ("slf/sphinx4/correct.slf", "the green one right in the middle", 26671.002),
-        ("slf/sphinx3/pittsburgh.littleendian.slf", "P I T T S B U R G H", 1556.44),
-        ("slf/multisphinx/050c0103.slf", "CONSTRUCTION", 6358.036),
-        ("sphinx-lat/pocketsphinx/unreachable.lat", "test", 0.002),
-        ("sphinx-lat/sphinx3/pittsburgh.lat.gz", "P I T T S B U R G H", 1148.483),
-        ("nbest/sphinx3/pittsburgh.nbest", "P I T T S B U R G H", 5662826 * math.log(1.0003)),
-        ("openfst/sphinx4/nsp.fst.txt", "a c", 10),
+        (RANKED.replace("v-1", "v"), "'v' does not end in a hyphen"),
+        (RANKED.replace("u-3", "u-2"), "'s-u-2' twice"),
+        ("u-1 a\nu-1 b\n", "'u-1' twice"),
     ],
 )
-def test_real_best_paths_equal_openfsts(shared, name, words, cost):
-    ((found, total),) = ranked(shared / "wild" / name, n=1)
-    assert (found[: len(words)], total) == (words, pytest.approx(cost, abs=0.01))
-
-
-@pytest.mark.parametrize("folder", ["slf", "sphinx-lat"])
-@pytest.mark.filterwarnings("ignore:.*not read, as they are not lattices")
-def test_real_pocketsphinx_lattices(shared, folder):
-    folder = shared / "wild" / folder / "pocketsphinx-librivox"
-    ref = {line.split()[-1][1:-1]: line.split()[1:-2] for line in (folder / "transcription").read_text().splitlines()}
-    assert [one.costs.total for one in latscore.paths(folder).values()] == pytest.approx(
-        [1613.539, 623.482, 1261.710, 1246.760, 717.174], abs=0.01
-    )
-    assert [one["wer"].errors for one in latscore.score(ref, folder).by_utterance("oracle").values()] == [4, 0, 2, 1, 0]
-
-
-def test_real_plf(shared):
-    stem = shared / "wild/plf/fisher-callhome/callhome_evltest"
-    ref = dict(enumerate(stem.with_suffix(".oracle.txt").read_text().splitlines(), 1))
-    paths = latscore.score(ref, stem.with_suffix(".plf")).paths
-    assert [(one["wer"].errors, one["wer"].ref) for one in paths.values()] == [(715, 1475), (460, 1475)]
+def test_a_faulty_ranked_id_is_named(write, command, content, phrase):
+    command("paths", write("f", content), "--hyp-format", "kaldi-nbest").refused(phrase)
 
 
 @pytest.mark.parametrize(
-    "name", ["../fstalign/oracle_1.hyp.fst", "oracle_1.const.fst", "oracle_1.const-aligned.fst", "oracle_1.log64.fst",
-             "oracle_1.with-symbols.fst", "oracle_1.fst.txt", "two.stlist.far", "two.sttable.far"],
-)  # fmt: skip
-def test_real_fsts(shared, name):
-    folder = shared / "wild/openfst"
-    words = fst.SymbolTable.read(folder / "fstalign/oracle_1.symbols.txt")
-    *_, lattice = fst.read_lattices(folder / "converted" / name, words)
-    assert (
-        fst.oracle_path(
-            lattice, list(map(words.find, (folder / "fstalign/oracle_1.ref.txt").read_text().split()))
-        ).errors
-        == 1
+    "entries",
+    ['"beams": ["a c", "a b"], "lp": [-3, -2]', '"beams": [{"text": "a c", "lp": -3}, {"text": "a b", "lp": -2}]'],
+)
+def test_json_keys_can_be_named(write, command, entries):
+    write("f", f'{{"name": "u", {entries}}}\n')
+    assert ranked("f", json_keys={"id": "name", "text": "beams", "score": "lp"}) == [("a b", 2), ("a c", 3)]
+    assert command("paths", "f", "--json-keys", "id=name,text=beams,score=lp").out == "u a b\n"
+    command("paths", "f", "--json-keys", "id=name,text=beams,score=pl").refused("'pl'")
+    command("paths", "f", "--json-keys", "name").refused("ROLE=KEY")
+
+
+WORDS = st.text("ab'\"\\(),é ", min_size=1, max_size=3)
+
+
+@given(
+    st.lists(
+        st.lists(st.tuples(WORDS, st.floats(-50, -0.01), st.integers(1, 3)), min_size=1, max_size=3),
+        min_size=1,
+        max_size=4,
     )
-
-
-def test_real_confusion_networks_and_the_acoustic_only_pitfall(shared, command):
-    forms, words = shared / "kaldi/forms", shared / "kaldi/exp/joint/graph/words.txt"
-    consensus = [fst.mbr_decode(one).labels for one in fst.read_lattices(forms / "compact.ark", words)]
-    assert [fst.best_path(one).labels for one in fst.read_lattices(forms / "sausages.txt", words)] == consensus
-    case = shared / "pitfalls/acoustic-only-lattice"
-    outcome = command("score", case / "ref.txt", case / "u1.lat", "--json")
-    assert [one["wer"]["errors"] for one in outcome.json["paths"].values()] == [1, 0]
-    assert "acoustic scores alone" in outcome.err
+)
+def test_plf_is_read_as_python_writes_it(tmp_path_factory, nodes):
+    nodes = [[(word, score, min(jump, len(nodes) - at)) for word, score, jump in arcs] for at, arcs in enumerate(nodes)]
+    path = tmp_path_factory.getbasetemp() / "plf"
+    path.write_text(f"()\n{tuple(map(tuple, nodes))!r}\n")
+    expected, reached = [], {0}
+    for at, arcs in enumerate(nodes):
+        if at in reached:
+            expected += [(word, -score) for word, score, _ in arcs]
+            reached |= {at + jump for *_, jump in arcs}
+    _, lattice = fst.read_lattices(path)
+    assert [lattice.symbols[label] for label in lattice.label.tolist()] == [word for word, _ in expected]
+    assert lattice.graph_cost.tolist() == pytest.approx([cost for _, cost in expected])

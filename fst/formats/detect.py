@@ -26,6 +26,8 @@ class Format:
     binary: bool = False
 
 
+_JSON = Format("jsonl-nbest", lambda _: False, nbest.read_json)
+"""It is told by keys that the source can name."""
 # Formats that are sure of themselves come first. Of one name, the first that recognises a file reads it, else the last.
 _FORMATS = (
     Format("kaldi", kaldi_binary.recognises, None, has_ids=True, binary=True),
@@ -34,7 +36,7 @@ _FORMATS = (
     Format("sphinx", sphinx.recognises, sphinx.read),
     Format("plf", plf.recognises, plf.read),
     Format("mesh", sausages.recognises_mesh, sausages.read_mesh),
-    Format("jsonl-nbest", nbest.recognises_json, nbest.read_json),
+    _JSON,
     Format("moses-nbest", nbest.recognises_moses, nbest.read_moses),
     Format("sphinx-nbest", nbest.recognises_sphinx3, nbest.read_sphinx3),
     Format("srilm-nbest", nbest.recognises_srilm, nbest.read_srilm),
@@ -43,6 +45,7 @@ _FORMATS = (
     Format("kaldi", kaldi_text.recognises, kaldi_text.read, has_ids=True),
     Format("k2", fsm_text.recognises_k2, fsm_text.read_k2, has_ids=True),
     Format("openfst", fsm_text.recognises_openfst, fsm_text.read_openfst, has_ids=True),
+    Format("pocketsphinx-nbest", nbest.recognises_pocketsphinx, nbest.read_pocketsphinx),
     Format("openfst-acceptor", lambda _: False, partial(fsm_text.read_openfst, transducer=False), has_ids=True),
     Format("openfst-transducer", lambda _: False, partial(fsm_text.read_openfst, transducer=True), has_ids=True),
 )
@@ -52,7 +55,10 @@ def lattice_format(source: Source, name: str | None = None) -> Format | None:
     """The source's format, among those of one name if that is given; None if it does not look like lattices."""
     head = source.head()
     fitting = (one for one in _FORMATS if name in (None, one.name) and (one.binary or b"\0" not in head))
-    return next((one for one in fitting if one.recognises(head)), None)
+    return next(
+        (one for one in fitting if (nbest.recognises_json(head, source) if one is _JSON else one.recognises(head))),
+        None,
+    )
 
 
 def hold_lattices(sources: Sequence[Source]) -> bool:
@@ -62,7 +68,7 @@ def hold_lattices(sources: Sequence[Source]) -> bool:
 
 def archive_format(source: Source, name: str | None) -> Format:
     """The format of a source that is known to hold lattices."""
-    if found := lattice_format(source, name):
+    if found := lattice_format(source, "kaldi" if name == "kaldi-nbest" else name):
         return found
     if not source.head().strip() and not source.tolerant:
         raise InputError(source.name, None, "the archive is empty", "rerun the job that should have written it")

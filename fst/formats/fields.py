@@ -18,11 +18,18 @@ class Fields:
     Field i is data[low[i] : high[i]], and row r has the fields first[r] to first[r + 1] - 1.
     """
 
-    def __init__(self, source: Source, data: bytes, lines_before: int = 0, *, quoting: bool = False) -> None:
-        """With `quoting`, a field `name="..."` may hold spaces, and a backslash protects the byte after it."""
+    def __init__(
+        self, source: Source, data: bytes, lines_before: int = 0, *, quoting: bool = False, comments: bool = True
+    ) -> None:
+        """With `quoting`, a field `name="..."` may hold spaces, and a backslash protects the byte after it.
+
+        Without `comments`, `#` is a byte like any other.
+        """
         self.source, self.data, self._bytes = source, data, np.frombuffer(data, np.uint8)
-        spans, rows = np.empty((2, len(data) // 2 + 1), np.int64), np.empty((2, data.count(b"\n") + 2), np.int64)
-        fields, count = _cut(self._bytes, quoting, spans, rows)
+        filled = self._bytes > 32
+        most = int(np.count_nonzero(filled[1:] > filled[:-1])) + 1
+        spans, rows = np.empty((2, most), np.int64), np.empty((2, min(most, data.count(b"\n") + 1) + 1), np.int64)
+        fields, count = _cut(self._bytes, quoting, comments, spans, rows)
         self.low, self.high = spans[:, :fields]
         self.first, self.line = rows[0, : count + 1], rows[1, :count] + lines_before
         self.sizes = np.diff(self.first)
@@ -38,7 +45,7 @@ class Fields:
         """Shorten each field `name=value` to its value, and give the names as `words` does."""
         equals = self.high.copy()
         _find_equals(self._bytes, self.low, equals)
-        names = self._distinct(self.low, equals)
+        names = distinct(self.data, self.low, equals)
         self.low = np.minimum(equals + 1, self.high)
         return names[0], [name.decode(errors="replace") for name in names[1]]
 
@@ -72,26 +79,32 @@ class Fields:
 
     def words(self, fields: Ints) -> tuple[Ints, list[bytes]]:
         """The distinct texts, and which of them each field has."""
-        return self._distinct(self.low[fields], self.high[fields])
+        return distinct(self.data, self.low[fields], self.high[fields])
 
     def line_of(self, field: int) -> int:
         return int(self.line[np.searchsorted(self.first, field, "right") - 1])
 
-    def _distinct(self, low: Ints, high: Ints) -> tuple[Ints, list[bytes]]:
-        codes, spans = np.empty(len(low), np.int64), np.empty((len(low), 4), np.int64)
-        count = _number(self._bytes, low, high, codes, spans, np.zeros(1 << (2 * len(low)).bit_length(), np.int32))
-        return codes, [self.data[a:b] for a, b in spans[:count, :2].tolist()]
+
+def distinct(data: bytes, low: Ints, high: Ints) -> tuple[Ints, list[bytes]]:
+    """The distinct texts among some spans, and which of them each span has."""
+    codes, room = np.empty(len(low), np.int64), 1 << 12
+    while True:
+        spans, slots = np.empty((room, 2), np.int64), np.zeros(2 * room, np.int32)
+        if (count := _number(np.frombuffer(data, np.uint8), low, high, codes, spans, slots)) >= 0:
+            return codes, [data[a:b] for a, b in spans[:count].tolist()]
+        room *= 16
 
 
 @kernel
-def _cut(data: Bytes, quoting: bool, spans: Ints, rows: Ints) -> tuple[int, int]:
+def _cut(data: Bytes, quoting: bool, comments: bool, spans: Ints, rows: Ints) -> tuple[int, int]:
     at, size, fields, count, line, opened = 0, len(data), 0, 0, 1, False
+    unclosed = np.zeros(2, np.int64)  # For each kind of quote, the end of the last line that had no closing one.
     while at < size:
         if data[at] <= 32:
             if data[at] == 10:
                 line, opened = line + 1, False
             at += 1
-        elif data[at] == 35 and not opened:
+        elif data[at] == 35 and comments and not opened:
             while at < size and data[at] != 10:
                 at += 1
         else:
@@ -105,12 +118,15 @@ def _cut(data: Bytes, quoting: bool, spans: Ints, rows: Ints) -> tuple[int, int]
                         at += 1
                     elif data[at] == 61 and (data[at + 1] == 34 or data[at + 1] == 39):
                         # Many writers escape nothing, so a quote opens only if its like ends a field on this line.
-                        end = at + 2
+                        kind = data[at + 1] & 1
+                        end = max(at + 2, unclosed[kind])
                         while end < size and data[end] != 10:
                             if data[end] == data[at + 1] and (end + 1 == size or data[end + 1] <= 32):
                                 at = end
                                 break
                             end += 2 if data[end] == 92 and end + 1 < size and data[end + 1] != 10 else 1
+                        if at != end:
+                            unclosed[kind] = end
                 at += 1
             spans[1, fields] = at
             fields += 1
@@ -145,6 +161,8 @@ def _number(data: Bytes, low: Ints, high: Ints, codes: Ints, spans: Ints, slots:
     for field in range(len(low)):
         slot = slot_of(data, low[field], high[field], spans, slots)
         if slots[slot] == 0:
+            if count == len(spans):
+                return -1
             spans[count, 0], spans[count, 1] = low[field], high[field]
             count += 1
             slots[slot] = count

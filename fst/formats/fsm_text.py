@@ -10,7 +10,7 @@ import numpy as np
 from fst.batch import Weights
 from fst.errors import InputError
 from fst.formats.fields import Fields
-from fst.formats.pieces import EPSILON, Piece, Reading, decoded, key_of, one_lattice
+from fst.formats.pieces import EPSILON, Piece, Reading, decoded, key_of, one_lattice, whole_text
 from fst.jit import Floats, Ints
 from fst.streams import HEAD_BYTES, Source
 
@@ -40,11 +40,11 @@ def recognises_openfst(head: bytes) -> bool:
 
 def recognises_k2(head: bytes) -> bool:
     """Only the arcs into the final state, which have the label -1, tell k2 from OpenFst."""
-    return re.search(rb"(?m)^\s*\d+\s+\d+\s+-1\b", head) is not None and _is_graph(head, _K2_LINE)
+    return re.search(rb"(?m)^[ \t]*\d+[ \t]+\d+[ \t]+-1\b", head) is not None and _is_graph(head, _K2_LINE)
 
 
 def read_openfst(source: Source, reading: Reading, *, transducer: bool | None = None) -> Iterator[Piece]:
-    data = b"".join(source.text_blocks())
+    data = whole_text(source)
     if transducer is None and re.search(rb"(?m)^\d+[ \t]+\d+[ \t]+-1\b", data):  # k2, too long to be told by its head.
         yield from read_k2(source, reading, data)
         return
@@ -74,7 +74,7 @@ def _is_transducer(fields: Fields) -> bool:
 
 def read_k2(source: Source, reading: Reading, data: bytes | None = None) -> Iterator[Piece]:
     """An arc is `from to label [aux labels] score`. Its word is the first aux label, or without any the label."""
-    fields = Fields(source, _unragged(data or b"".join(source.text_blocks())))
+    fields = Fields(source, _unragged(data or whole_text(source)))
     first, sizes = fields.first[:-1], fields.sizes
     if not len(sizes) or sizes[-1] != 1:
         raise InputError(

@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
 from fst.errors import InputError, quoted
+from fst.formats.pieces import check_nesting
 from fst.streams import Source
 
 JsonKeys = Mapping[str, str] | str | None
 ROLES = ("id", "text", "score", "ref")
 """An utterance's id, a hypothesis's text or list of texts, their scores, and a reference's text."""
 ID_KEYS = ("id", "utt_id", "key", "audio_filepath", "audio")
-
-_STRING = re.compile(rb'"[^"\\]*(?:\\.[^"\\]*)*"?')
 
 
 def parse_keys(given: JsonKeys) -> dict[str, str]:
@@ -41,8 +37,7 @@ def keys_for(source: Source, role: str, usual: tuple[str, ...]) -> tuple[str, ..
 def json_records(source: Source) -> Iterator[tuple[int, dict[str, object]]]:
     for number, line in source.lines():
         if line.strip():
-            if line.count("[") + line.count("{") > source.limits.nesting:
-                _check_depth(source, number, line)
+            check_nesting(source, number, line.encode())
             try:
                 record = json.loads(line)
                 json.dumps(record, ensure_ascii=False).encode()  # An escape can name half a character.
@@ -54,10 +49,3 @@ def json_records(source: Source) -> Iterator[tuple[int, dict[str, object]]]:
                 remedy = "mend this line, or name the format with --hyp-format"
                 raise InputError(source.name, number, "expected one whole JSON object", remedy)
             yield number, record
-
-
-def _check_depth(source: Source, number: int, line: str) -> None:
-    marks = np.frombuffer(_STRING.sub(b"", line.encode()), np.uint8) | 32  # It makes square brackets curly.
-    steps = (marks == ord("{")).astype(np.int8) - (marks == ord("}"))
-    if (depth := int(np.cumsum(steps, dtype=np.int32).max(initial=0))) > source.limits.nesting:
-        raise source.limits.refusal("nesting", source.name, number, f"the JSON nests {depth:,} deep")

@@ -12,7 +12,7 @@ import numpy as np
 from fst.batch import Weights
 from fst.errors import InputError, quoted
 from fst.formats.fields import real_at, slot_of, whole_at
-from fst.formats.pieces import EPSILON, Piece, Reading, numbered
+from fst.formats.pieces import EPSILON, Piece, Reading, check_lines, numbered
 from fst.jit import Bytes, Floats, Ints, kernel
 from fst.streams import Source, refill
 
@@ -64,6 +64,7 @@ def read(source: Source, reading: Reading) -> Iterator[Piece]:
             if error := problem or damage:
                 raise error
             data, lines = data[used:], lines + count
+            check_lines(source, data.count(b"\n"))
     if data.strip():
         yield _unclosed(source, data, lines, reading)
 
@@ -87,7 +88,8 @@ def _unclosed(source: Source, data: bytes, lines: int, reading: Reading) -> Piec
 
 def _parse(source: Source, data: bytes, lines_before: int) -> tuple[Piece, int, int, InputError | None]:
     """The lattices that a blank line ends, the bytes and lines that they take, and the fault that stopped parsing."""
-    size = data.count(b"\n") + 1
+    ends = np.frombuffer(data, np.uint8) == 10
+    size = int(np.count_nonzero(ends[1:] > ends[:-1])) + 1  # Empty lines need no room.
     records, labels = np.empty((size, 2), np.int64), np.empty((size, 4), np.int64)
     entries, weights = np.empty((4, size), np.int64), Weights.empty(size)
     slots = np.zeros(1 << (2 * size).bit_length(), np.int32)

@@ -81,6 +81,7 @@ def survey(sources: Sequence[Source], formats: Sequence[Format], reading: Readin
         kept = []
         try:
             for piece in found.pieces():
+                piece.draft.check_size(source.limits)
                 found.spelt |= piece.spelt
                 only = piece.draft.keys[0] if len(piece.draft.keys) == 1 else None
                 places: Sequence[tuple[int | None, str | None]] = piece.places or [(None, only)] * len(piece.labels)

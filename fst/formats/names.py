@@ -2,5 +2,5 @@
 
 FORMAT_NAMES = (
     "kaldi", "slf", "sphinx", "plf", "openfst", "openfst-acceptor", "openfst-transducer", "k2", "mesh", "sausages",
-    "jsonl-nbest", "kaldi-nbest", "moses-nbest", "sphinx-nbest", "srilm-nbest",
+    "jsonl-nbest", "kaldi-nbest", "moses-nbest", "pocketsphinx-nbest", "sphinx-nbest", "srilm-nbest",
 )  # fmt: skip

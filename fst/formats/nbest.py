@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,23 +14,30 @@ from fst.formats.json_lines import ID_KEYS as ID_KEYS
 from fst.formats.json_lines import json_records as json_records
 from fst.formats.json_lines import keys_for
 from fst.formats.pieces import EPSILON, Entry, Piece, Reading, key_of, listed
-from fst.streams import Source, split_fields
+from fst.formats.ranked import listed_under, rank_of, repeated_entry
+from fst.streams import HEAD_BYTES, Source, split_fields
 
 _Hypothesis = tuple[Sequence[str], float, float]
 """Words, a graph cost and an acoustic cost."""
 
-_SCORE = rb"-?\d+\.?\d*(?:e[-+]?\d+)?"
+_SCORE = rb"-?\d+(?:\.\d*)?(?:e[-+]?\d+)?"
 _SRILM_LINE = re.compile(rb"\s*(?=\S*[-.])%s\s+%s\s+(\d+)((?:\s+\S+)*)\s*" % (_SCORE, _SCORE))
 _SPHINX3 = re.compile(rb"(\s*#.*\n)*\s*T\s+-?\d+\s+A\s+-?\d+\s+L\s")
 _MOSES = re.compile(rb"\s*\d+ \|\|\| .*\|\|\|.*\|\|\|")
 _BYTELOG = 1024 * math.log(1.0001)
+_DECIPHER = (b"NBestList1.0", b"NBestList2.0")
+_PAUSE = "-pau-"
+_POCKETSPHINX_SCORE = re.compile(rb"-[1-9]\d{2,9}")
+_TEXT_KEYS = ("texts", "nbest", "hypotheses", "hyps")
+_SCORE_KEYS = ("scores", "logprobs")
+_ENTRY_SCORE_KEYS = ("score", "logprob")
 
 
 def recognises_srilm(head: bytes) -> bool:
     """Two scores, then a count that is the number of words."""
     found = [_SRILM_LINE.fullmatch(line) for line in head.splitlines()[:5] if line.strip()]
     counted = bool(found) and all(one and one[1] == b"%d" % len(one[2].split()) for one in found)
-    return counted or head.lstrip().startswith(b"NBestList1.0")
+    return counted or head.lstrip().startswith(_DECIPHER)
 
 
 def recognises_sphinx3(head: bytes) -> bool:
@@ -40,27 +48,66 @@ def recognises_moses(head: bytes) -> bool:
     return _MOSES.match(head[:8192]) is not None
 
 
-def recognises_json(head: bytes) -> bool:
-    """JSON Lines in which some value is a list."""
-    return (
-        head.lstrip().startswith(b"{")
-        and re.search(rb'"(%s)"\s*:\s*\[' % "|".join(_TEXT_KEYS).encode(), head) is not None
+def recognises_pocketsphinx(head: bytes) -> bool:
+    """Every line ends in a score, which no transcript does."""
+    lines = [line.split() for line in head.splitlines()[: None if len(head) < HEAD_BYTES else -1] if line.strip()]
+    return bool(lines) and all(_POCKETSPHINX_SCORE.fullmatch(fields[-1]) for fields in lines)
+
+
+def recognises_json(head: bytes, source: Source) -> bool:
+    """JSON Lines in which the texts are a list."""
+    keys = keys_for(source, "text", _TEXT_KEYS)
+    spelt = b"|".join(
+        re.escape(json.dumps(key, ensure_ascii=plain).encode()) for key in keys for plain in (False, True)
     )
+    return head.lstrip().startswith(b"{") and re.search(rb"(%s)\s*:\s*\[" % spelt, head) is not None
 
 
 def read_srilm(source: Source, reading: Reading) -> Iterator[Piece]:
-    """Lines of `acoustic lm count words` in base 10; or after `NBestList1.0`, of `(score) words`."""
-    decipher, entries = source.head().lstrip().startswith(b"NBestList1.0"), list[_Hypothesis]()
+    """Lines of `acoustic lm count words` in base 10; or after `NBestList1.0` or `NBestList2.0`, of `(score) words`."""
+    version, entries = source.head().lstrip()[: len(_DECIPHER[0])], list[_Hypothesis]()
     for number, fields in _rows(source):
-        if decipher and not fields[0].startswith("NBestList"):
-            entries.append((fields[1:], -_score(source, number, fields[0].strip("()")) * _BYTELOG, 0.0))
-        elif not decipher:
+        if version not in _DECIPHER:
             if fields[2:3] != [str(len(fields) - 3)]:
                 raise _malformed(source, number, "two scores, a count and that many words")
             acoustic, graph = (-_score(source, number, field) * math.log(10) for field in fields[:2])
-            entries.append((fields[3:], graph, acoustic))
+            words: Sequence[str] = fields[3:]
             reading.note_unscaled("SRILM's n-best lists")
+        elif fields == [version.decode()]:
+            continue
+        else:
+            total = -_score(source, number, fields[0].strip("()")) * _BYTELOG
+            words, graph, acoustic = (
+                _timed(source, number, fields[1:]) if version == _DECIPHER[1] else (fields[1:], total, 0.0)
+            )
+            graph = total - acoustic if reading.own_scales else graph
+        entries.append(([word for word in words if word != _PAUSE], graph, acoustic))
     return _pieces(source, [(key_of(source), entries)])
+
+
+def _timed(source: Source, number: int, fields: Sequence[str]) -> _Hypothesis:
+    """Units of `word ( st: 0.1 et: 0.4 g: -5 a: -70 )`. One within the word before it is a phone or a state."""
+    words, graph, acoustic, reached, has_phones = [], 0.0, 0.0, -math.inf, False
+    for at in range(0, len(fields), 11):
+        word, *rest = fields[at : at + 11]
+        if [*rest[:1], *rest[1::2]] != ["(", "st:", "et:", "g:", "a:", ")"]:
+            raise _malformed(source, number, "`( st: START et: END g: SCORE a: SCORE )` after each word")
+        _, end, language, sound = (_score(source, number, field) for field in rest[2::2])
+        if end <= reached or (has_phones and re.search(r"-[0-9]$", word)):  # Decipher mistimes some states.
+            has_phones = True
+        else:
+            words.append(word)
+            graph, acoustic, reached = graph - language * _BYTELOG, acoustic - sound * _BYTELOG, end
+    return words, graph, acoustic
+
+
+def read_pocketsphinx(source: Source, reading: Reading) -> Iterator[Piece]:
+    """Lines of `words score`, with `(null)` for no words. Scores are shifted by ten bits, as bytelogs are."""
+    entries = [
+        ([sphinx.word_of(word) for word in words if word != "(null)"], -_score(source, number, score) * _BYTELOG, 0.0)
+        for number, (*words, score) in _rows(source)
+    ]
+    return _pieces(source, [(key_of(source).removesuffix(".hyp"), entries)])
 
 
 def read_sphinx3(source: Source, reading: Reading) -> Iterator[Piece]:
@@ -95,54 +142,49 @@ def read_moses(source: Source, reading: Reading) -> Iterator[Piece]:
 
 def read_kaldi(source: Source, reading: Reading) -> Iterator[Piece]:
     """Kaldi text under the ids `utterance-rank`. An entry's cost is its rank, less 1."""
-    lists: dict[str, list[_Hypothesis]] = {}
+    lists: dict[str, dict[int, _Hypothesis]] = {}
     for number, fields in _rows(source):
-        key, _, rank = fields[0].rpartition("-")
-        if not key or not re.fullmatch("[0-9]{1,9}", rank):
+        if not (key := listed_under(fields[0])):
             raise _malformed(source, number, "an id that ends in a hyphen and a rank")
-        lists.setdefault(key, []).append((fields[1:], int(rank) - 1.0, 0.0))
-    return _pieces(source, lists.items())
-
-
-_TEXT_KEYS = ("texts", "nbest", "hypotheses", "hyps")
-_SCORE_KEYS = ("scores", "logprobs")
+        if (rank := rank_of(fields[0])) in lists.setdefault(key, {}):
+            raise repeated_entry(source.name, number, fields[0])
+        lists[key][rank] = fields[1:], rank - 1.0, 0.0
+    return _pieces(source, ((key, list(entries.values())) for key, entries in lists.items()))
 
 
 def read_json(source: Source, reading: Reading) -> Iterator[Piece]:
     """An object a line, with an id, a list of texts and perhaps their log scores. Without scores, cost is rank."""
+    return _pieces(source, (_json_list(source, number, record) for number, record in json_records(source)))
 
-    def lists() -> Iterator[tuple[str, list[_Hypothesis]]]:
-        for number, record in json_records(source):
-            id, texts, scores = (
-                next((record[key] for key in keys if key in record), None)
-                for keys in (
-                    keys_for(source, "id", ID_KEYS),
-                    keys_for(source, "text", _TEXT_KEYS),
-                    keys_for(source, "score", _SCORE_KEYS),
-                )
-            )
-            if (
-                not isinstance(id, str | int)
-                or not isinstance(texts, list)
-                or not all(isinstance(text, str) for text in texts)
-            ):
-                raise _malformed(
-                    source,
-                    number,
-                    f"an id under one of {', '.join(ID_KEYS)}, and texts under one of {', '.join(_TEXT_KEYS)}",
-                )
-            scores = [-rank for rank in range(len(texts))] if scores is None else scores
-            if not isinstance(scores, list) or len(scores) != len(texts):
-                raise _malformed(source, number, "a score for each text")
-            yield (
-                str(id),
-                [
-                    (split_fields(text), -_score(source, number, str(score)), 0.0)
-                    for text, score in zip(texts, scores, strict=True)
-                ],
-            )
 
-    return _pieces(source, lists())
+def _json_list(source: Source, number: int, record: dict[str, object]) -> tuple[str, list[_Hypothesis]]:
+    """The list may also hold an object for each entry, with its `text` and its score."""
+    roles = ("id", ID_KEYS), ("text", _TEXT_KEYS), ("score", _SCORE_KEYS)
+    id_keys, text_keys, score_keys = (keys_for(source, *role) for role in roles)
+
+    def under(keys: Sequence[str], values: dict[str, object] = record) -> object:
+        return next((values[key] for key in keys if key in values), None)
+
+    def lacking(what: str, keys: Sequence[str]) -> InputError:
+        cause = f"expected {what} under {' or '.join(map(quoted, keys))}"
+        return InputError(source.name, number, cause, "mend this line, or name the keys with --json-keys")
+
+    id, texts, scores = under(id_keys), under(text_keys), under(score_keys)
+    if isinstance(texts, list) and texts and all(isinstance(entry, dict) for entry in texts):
+        score_keys = keys_for(source, "score", _ENTRY_SCORE_KEYS)
+        if any(own := [under(score_keys, entry) is not None for entry in texts]):
+            scores = [under(score_keys, entry) for entry in texts] if all(own) else []
+        texts = [entry.get("text") for entry in texts]
+    if not isinstance(id, str | int):
+        raise lacking("an id", id_keys)
+    if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
+        raise lacking("a list of texts", text_keys)
+    if scores is None and not (texts and "score" in source.json_keys):
+        scores = [-rank for rank in range(len(texts))]
+    if not isinstance(scores, list) or len(scores) != len(texts):
+        raise lacking("a score for each text", score_keys)
+    costs = [-_score(source, number, str(score)) for score in scores]
+    return str(id), [(split_fields(text), cost, 0.0) for text, cost in zip(texts, costs, strict=True)]
 
 
 def _rows(source: Source) -> Iterator[tuple[int, list[str]]]:
@@ -155,6 +197,8 @@ def _grouped(entries: Iterable[tuple[str, _Hypothesis]]) -> Iterator[tuple[str, 
 
 def _pieces(source: Source, lists: Iterable[tuple[str, Sequence[_Hypothesis]]]) -> Iterator[Piece]:
     def paths(hypotheses: Sequence[_Hypothesis]) -> list[Entry]:
+        if sum(len(words) + 1 for words, _, _ in hypotheses) > source.limits.arcs:
+            raise source.limits.too_many_arcs(source.name, None, "an n-best list has")
         entries: list[Entry] = []
         for words, graph, acoustic in hypotheses:
             for position, word in enumerate((EPSILON, *words)):

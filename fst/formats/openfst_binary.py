@@ -92,10 +92,12 @@ def _fst(cursor: _Cursor, key: str) -> Piece:
     _, flags, _, start, states, arcs = cursor.numbers("iiQqqq")
     if max(states, arcs) > cursor.source.limits.arcs:
         raise cursor.too_large()
-    if not -1 <= start < states:
-        raise cursor.error("is damaged")
     tables = [_symbols(cursor) if flags & bit else None for bit in (1, 2)]
     width = _WORDS_IN_WEIGHT[arc_type]
+    if states == -1 and kind == "vector":
+        states = _count_states(cursor, width)
+    if not -1 <= start < states:
+        raise cursor.error("is damaged")
     final, sizes, table = (
         _vector(cursor, states, width) if kind == "vector" else _const(cursor, states, arcs, width, flags)
     )
@@ -142,6 +144,16 @@ def _const(cursor: _Cursor, states: int, arcs: int, width: int, flags: int) -> t
     if (own[:, 2] < 0).any() or (offsets(own[:, 2].astype(np.int64)) != np.append(own[:, 1], arcs)).any():
         raise cursor.error("is damaged: its states do not add up to its arcs")
     return own[:, :1], own[:, 2], table
+
+
+def _count_states(cursor: _Cursor, width: int) -> int:
+    """A writer that could not seek leaves the count at -1, and the states then run to the end of the file."""
+    if cursor.has(4 * (2 * width + 5) * cursor.source.limits.arcs + 1):
+        raise cursor.too_large()
+    rest = cursor.rest()
+    state_at = np.full(len(rest) // (4 * width + 8) + 2, -1)
+    _find_states(np.frombuffer(rest, "<i4", len(rest) // 4), width, cursor.source.limits.arcs, state_at)
+    return int(np.count_nonzero((state_at >= 0) & (4 * state_at < len(rest))))
 
 
 def _vector(cursor: _Cursor, states: int, width: int) -> tuple[Ints, Ints, Ints]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,14 +12,16 @@ import numpy as np
 
 from fst.batch import Weights
 from fst.draft import Draft
-from fst.jit import Ints
-from fst.streams import Source
+from fst.jit import Ints, offsets, rows
+from fst.streams import Source, refill
 
 EPSILON = "<eps>"
 FRAMES_A_SECOND = 100
 
 _ENDINGS = {".gz", ".bz2", ".xz", ".slf", ".lat", ".htk", ".txt", ".fst", ".fsa", ".k2", ".nbest", ".mesh", ".score"}
 _ENTRIES_AT_ONCE = 100_000
+_SPARE_LINES = 100_000
+_STRING = re.compile(rb"""(?s)"[^"\\]*(?:\\.[^"\\]*)*"?|'[^'\\]*(?:\\.[^'\\]*)*'?""")
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,19 +66,8 @@ def numbered(name: str, keys: list[str], record: Ints, entries: Sequence[Ints], 
     source, target, label = entries
     arcs, ends = np.flatnonzero(target >= 0), np.flatnonzero(target < 0)
     first_entry = np.searchsorted(record, np.arange(len(keys) + 1))
-    highest = np.full(len(keys), -1, np.int64)
     filled = np.diff(first_entry) > 0
-    if filled.any():
-        highest[filled] = np.maximum.reduceat(np.maximum(source, target), first_entry[:-1][filled])
-    names = None
-    if (highest < 2 * np.diff(first_entry)).all():  # As in most files, there are few gaps, and no need to sort.
-        first_state = np.append(0, np.cumsum(highest + 1))
-        number = np.concatenate([first_state[record] + source, first_state[record[arcs]] + target[arcs]])
-    else:
-        named = np.concatenate([record << 32 | source, record[arcs] << 32 | target[arcs]])
-        names, number = np.unique(named, return_inverse=True)
-        first_state = np.searchsorted(names, np.arange(len(keys) + 1) << 32)
-        names &= 0xFFFFFFFF
+    first_state, names, number = renumbered(len(keys), np.append(record, record[arcs]), np.append(source, target[arcs]))
     number = number.astype(np.int32)
     start = np.where(filled, np.append(number, 0)[first_entry[:-1]], -1).astype(np.int32)
     finals = Weights.not_final(int(first_state[-1]))
@@ -83,6 +76,23 @@ def numbered(name: str, keys: list[str], record: Ints, entries: Sequence[Ints], 
     return Draft(
         name, keys, first_state, start, number[arcs], number[len(record) :], labels, weights[arcs], finals, names
     )
+
+
+def renumbered(count: int, record: Ints, state: Ints) -> tuple[Ints, Ints, Ints]:
+    """Number the states that `count` records name, without gaps and in order.
+
+    Gives where each record's states begin, each state's name, and the number for each mention.
+    """
+    highest = np.full(count, -1)
+    np.maximum.at(highest, record, state)
+    first = offsets(highest + 1)
+    if first[-1] > 2 * len(state):
+        names, number = np.unique(record << 32 | state, return_inverse=True)
+        return np.searchsorted(names, np.arange(count + 1) << 32), names & 0xFFFFFFFF, number
+    place, named = first[record] + state, np.zeros(first[-1], np.int64)  # As in most files, there is no need to sort.
+    named[place] = 1
+    before = offsets(named)
+    return before[first], (np.arange(len(named)) - first[rows(first)])[named > 0], before[place]
 
 
 def one_lattice(source: Source, key: str, entries: Sequence[Ints], weights: Weights, labels: list[str]) -> Piece:
@@ -111,6 +121,44 @@ def listed(source: Source, lattices: Iterable[tuple[str, list[Entry]]]) -> Itera
             keys, rows, labels = [], [], {EPSILON: 0}
     if keys:
         yield piece()
+
+
+def line_batches(source: Source) -> Iterator[tuple[bytes, int]]:
+    """A few megabytes of lines at a time, each line with its end, and the number of lines before them."""
+    lines, ended = 0, False
+    with closing(source.text_blocks()) as blocks:
+        while not ended:
+            data, ended, damage = refill(b"", blocks)
+            if data:
+                yield data if data.endswith(b"\n") else data + b"\n", lines
+            if damage:
+                raise damage
+            lines += data.count(b"\n")
+
+
+def whole_text(source: Source) -> bytes:
+    """All of a file that holds one lattice."""
+    batches = []
+    for data, lines in line_batches(source):
+        check_lines(source, lines)
+        batches.append(data)
+    return b"".join(batches)
+
+
+def check_lines(source: Source, lines: int) -> None:
+    """Stop gathering a lattice that has more lines than its states and arcs may number."""
+    if lines > 2 * source.limits.arcs + _SPARE_LINES:
+        raise source.limits.too_many_arcs(source.name, None, "a lattice has lines for")
+
+
+def check_nesting(source: Source, number: int, line: bytes) -> None:
+    """Refuse a line whose brackets, outside strings, nest too deep."""
+    if sum(map(line.count, b"([{")) > source.limits.nesting:
+        steps = np.zeros(256, np.int8)
+        steps[list(b"([{")], steps[list(b")]}")] = 1, -1
+        depths = np.cumsum(steps[np.frombuffer(_STRING.sub(b"", line), np.uint8)], dtype=np.int32)
+        if (depth := int(depths.max(initial=0))) > source.limits.nesting:
+            raise source.limits.refusal("nesting", source.name, number, f"the brackets nest {depth:,} deep")
 
 
 def key_of(source: Source) -> str:

@@ -14,10 +14,12 @@ from fst.draft import Draft
 from fst.errors import InputError, check_choice, quoted, warn
 from fst.formats import kaldi_binary
 from fst.formats.detect import archive_format
+from fst.formats.json_lines import JsonKeys, parse_keys
 from fst.formats.labels import OWN_WORDS, not_in_table, own_table, survey
 from fst.formats.locate import Place, find_symbols, locate
 from fst.formats.names import FORMAT_NAMES
 from fst.formats.pieces import Reading
+from fst.formats.ranked import as_lists
 from fst.jit import row_of
 from fst.lattice import Lattice, batch_of
 from fst.limits import DEFAULT_LIMITS, Limits
@@ -29,17 +31,29 @@ R = TypeVar("R")
 
 
 def read_lattices(
-    place: Place, words: StrPath | SymbolTable | None = None, *, format: str | None = None, allow_commands: bool = False
+    place: Place,
+    words: StrPath | SymbolTable | None = None,
+    *,
+    format: str | None = None,
+    allow_commands: bool = False,
+    json_keys: JsonKeys = None,
+    max_arcs: int | None = None,
+    max_line: int | None = None,
+    max_nesting: int | None = None,
+    max_cells: int | None = None,
 ) -> Iterator[Lattice]:
     """Yield the lattices of a file, glob, folder, decode directory, Kaldi specifier or `-`, a batch at a time.
 
     `words` is the symbol table; by default it is looked for beside the lattices and in the experiment's graph
     folder. The format is found by content. Commands inside a script file run only with `allow_commands`.
+    The other keywords are the flags of those names; `max_cells` holds for later searches of these lattices.
     """
-    stream = LatticeStream.of_sources(locate(place, allow_commands=allow_commands), words, format)
+    limits = Limits.of({"max_arcs": max_arcs, "max_line": max_line, "max_nesting": max_nesting, "max_cells": max_cells})
+    sources = locate(place, allow_commands=allow_commands, limits=limits, json_keys=parse_keys(json_keys))
+    stream = LatticeStream.of_sources(sources, words, format)
     return (
         Lattice(batch.only(index), stream.symbols, stream.lmwt)
-        for batch in stream.batches()
+        for batch in stream.batches(cycles=True)
         for index in range(len(batch))
     )
 
@@ -89,6 +103,10 @@ class LatticeStream:
             surveys[source].drafts(table) if source in surveys else kaldi_binary.read(source) for source in sources
         ]
         tolerated = [_tolerate(source, part) for source, part in zip(sources, parts, strict=True)]
+        if format == "kaldi-nbest":
+            tolerated = [
+                as_lists(part) if one.name == "kaldi" else part for one, part in zip(formats, tolerated, strict=True)
+            ]
         return cls(tolerated, table, 1.0 if False in kaldi else Scale().lmwt, sources[0].limits)
 
     @classmethod
@@ -101,7 +119,7 @@ class LatticeStream:
 
         def batches() -> Iterator[Batch]:
             if first:
-                yield batch_of(first)
+                yield batch_of(first, cycles=True)
             for lattice in rest:
                 if words is None and lattice.symbols is not table and lattice.symbols != table:
                     raise InputError(
@@ -111,24 +129,27 @@ class LatticeStream:
                 if first and lattice.lmwt != first.lmwt:
                     cause = f"lattice {quoted(lattice.key)} has another default LM weight than those before it"
                     raise InputError(cause=cause, remedy="pass lattices of one format")
-                yield batch_of(lattice)
+                yield batch_of(lattice, cycles=True)
 
         return cls([batches()], table, first.lmwt if first else Scale().lmwt, limits)
 
-    def batches(self) -> Iterator[Batch]:
-        return (self._finish(item) for part in self._parts for item in part)
+    def batches(self, *, cycles: bool = False) -> Iterator[Batch]:
+        """A lattice with a cycle is refused, unless the caller takes `cycles`."""
+        return (self._finish(item, cycles) for part in self._parts for item in part)
 
-    def map(self, function: Callable[[Batch], R], jobs: int | None = None) -> list[R]:
+    def map(self, function: Callable[[Batch], R], jobs: int | None = None, *, cycles: bool = False) -> list[R]:
         """Apply a function to every batch on `jobs` threads, and give the results in the archives' order."""
-        return map_streams(lambda item: function(self._finish(item)), self._parts, jobs)
+        return map_streams(lambda item: function(self._finish(item, cycles)), self._parts, jobs)
 
-    def _finish(self, item: Draft | Batch) -> Batch:
+    def _finish(self, item: Draft | Batch, cycles: bool) -> Batch:
         if self.symbols is not None and (absent := self.symbols.positions(item.label) < 0).any():
             arc = int(np.argmax(absent))
             state = int(item.source[arc]) if isinstance(item, Draft) else row_of(item.first_arc, arc)
             key = item.keys[row_of(item.first_state, state)]
             raise not_in_table(item.origin, None, f"word id {item.label[arc]}", key, self.symbols)
-        return item.build(self._limits) if isinstance(item, Draft) else replace(item, limits=self._limits)
+        if isinstance(item, Draft):
+            return item.build(self._limits, cycles=cycles)
+        return replace(item if cycles else item.acyclic(), limits=self._limits)
 
 
 def _table(words: StrPath | SymbolTable) -> SymbolTable:

@@ -11,10 +11,10 @@ import numpy as np
 from fst.batch import Weights
 from fst.errors import InputError
 from fst.formats.fields import Fields
-from fst.formats.pieces import EPSILON, Piece, Reading, decoded, key_of, one_lattice
+from fst.formats.pieces import EPSILON, Piece, Reading, decoded, key_of, one_lattice, whole_text
 from fst.streams import Source
 
-_OPENING = re.compile(rb"(\s*#.*\n)*\s*Frames\s+\d+\s*\n(\s*#.*\n)*\s*Nodes\s")
+_OPENING = re.compile(rb"(\s*#.*\n)*\s*Frames\s+\d+[ \t]*\n(\s*#.*\n)*\s*Nodes\s")
 _FILLER = re.compile(r"<s>|</s>|<sil>|\[.*\]|\+\+.*\+\+")
 _SECTIONS = ["Frames", "Nodes", "Initial", "Final", "BestSegAscr", "Edges", "End"]
 
@@ -39,7 +39,7 @@ def log_unit(source: Source) -> float:
 
 
 def read(source: Source, reading: Reading) -> Iterator[Piece]:
-    fields = Fields(source, b"".join(source.text_blocks()))
+    fields = Fields(source, whole_text(source))
     first = fields.first[:-1]
     heading = np.flatnonzero(fields.wholes(first) < 0)
     if [fields.row(row)[0] for row in heading[: len(_SECTIONS) + 1].tolist()] != _SECTIONS:
@@ -49,6 +49,8 @@ def read(source: Source, reading: Reading) -> Iterator[Piece]:
     for own, least in ((heading[:4], 2), (nodes, 5), (edges, 3)):
         if (short := own[fields.sizes[own] < least]).size:
             raise fields.error(int(short[0]), f"expected {least} fields", "mend this line")
+    if fields.reals(first[heading[1:2]] + 1)[0] > source.limits.arcs:
+        raise source.limits.too_many_arcs(source.name, int(fields.line[heading[1]]), "the lattice claims")
     length, count, start, end = fields.states(first[heading[:4]] + 1).tolist()
     ids = fields.states(first[nodes])
     linked = np.array([np.append(fields.states(first[edges] + side), end) for side in (0, 1)])

@@ -9,13 +9,16 @@ import numpy as np
 from fst.batch import Batch, Routes, Scale
 from fst.jit import Floats, Ints, kernel
 from fst.lattice import Lattice, Path, batch_of, paths_of, scale_for
+from fst.search.cycles import cheapest_route
 
 _CELLS_AT_ONCE = 1 << 22
 
 
 def best_path(lattice: Lattice, lmwt: float | None = None, wip: float = 0.0) -> Path | None:
     """The path of least graph + acoustic / lmwt + wip per label, or None if the lattice has no complete path."""
-    return next(iter(paths_of(lattice, best_routes(batch_of(lattice), scale_for(lattice, lmwt, wip)))), None)
+    batch = batch_of(lattice, cycles=True)
+    search = cheapest_route if batch.cycles else best_routes
+    return next(iter(paths_of(lattice, search(batch, scale_for(lattice, lmwt, wip)))), None)
 
 
 def best_routes(batch: Batch, scale: Scale) -> Routes:

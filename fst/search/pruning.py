@@ -10,6 +10,7 @@ from fst.errors import InputError
 from fst.jit import Flags, Floats, Ints, kernel
 from fst.lattice import Lattice, batch_of, scale_for
 from fst.search.best import detours
+from fst.search.cycles import cheapest_route
 
 _ROUNDING = 1e-9
 
@@ -37,6 +38,19 @@ def margins(batch: Batch, scale: Scale) -> tuple[Floats, Floats]:
 def within(batch: Batch, margin: tuple[Floats, Floats], beam: float) -> Batch:
     check_beam(beam)
     return restricted(batch, margin[0] <= beam + _ROUNDING, margin[1] <= beam + _ROUNDING)
+
+
+def without_cycles(batch: Batch, scale: Scale) -> Batch:
+    """The batch with each lattice that has cycles cut down to its best path."""
+    if not batch.cycles:
+        return batch
+    arcs, finals = np.ones(len(batch.target), np.bool_), np.ones(len(batch.first_arc) - 1, np.bool_)
+    for index in batch.cycles:
+        one, (low, high) = batch.only(index), batch.first_state[index : index + 2]
+        route = cheapest_route(one, scale)
+        arcs[batch.first_arc[low] : batch.first_arc[high]] = finals[low:high] = False
+        arcs[batch.first_arc[low] + route.arcs] = finals[low + route.ends(one)] = True
+    return restricted(batch, arcs, finals)
 
 
 def restricted(batch: Batch, arcs: Flags, finals: Flags) -> Batch:

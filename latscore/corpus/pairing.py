@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fst.errors import InputError, counted, some, warn
+from fst.formats.ranked import listed_under
 from latscore.corpus.model import Corpus, Utterance, traits
 
 
@@ -54,6 +55,8 @@ def no_common_ids(ref: Corpus, hyp: Corpus) -> InputError:
         f"but the hypothesis, {traits(hyp).name}, has {some(hyp, 3) or 'none'}",
         remedy=f"give {numbered[0]} ids, such as `# sent_id = ...` lines"
         if numbered
+        else "if these ids end in the ranks of n-best lists, pass --hyp-format kaldi-nbest"
+        if any(listed_under(id) in ref for id in hyp)
         else "check that both are of one data set; for text without ids, pass --ref-format lines or --hyp-format lines",
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 from fst.batch import Batch, Scale
 from fst.errors import InputError, counted, some, warn
 from fst.formats.reader import LatticeStream
-from fst.search.pruning import margins, within
+from fst.search.pruning import margins, within, without_cycles
 from fst.symbols import SymbolTable
 from latscore.corpus.model import Corpus, Traits, Utterance, duplicate_id, traits
 from latscore.corpus.normalising import Normaliser
@@ -67,7 +67,8 @@ class Lattices:
                 gains.offer(searcher)
             return {kind: searcher.find(kind, oracle_by) for kind in kinds}
 
-        return self.corpora(self.map(search, scale, ref, beam=beam, jobs=jobs))
+        best_only = set(kinds) == {"best"} and not gains
+        return self.corpora(self.map(search, scale, ref, beam=beam, jobs=jobs, best_only=best_only))
 
     def corpora(self, batches: Sequence[Mapping[K, Sequence[Utterance]]]) -> dict[K, Corpus]:
         """Join what `map` gave for each batch."""
@@ -104,22 +105,25 @@ class Lattices:
         beam: float | None = None,
         jobs: int | None = None,
         fate: str | None = "the hypothesis is taken as empty",
+        best_only: bool = False,
     ) -> list[R]:
         """Apply a function to each batch, pruned if there is a beam. With one job, it sees them in order.
 
         Repeated ids are refused. Lattices without a complete path are named in a warning, with their `fate`.
+        Cycles are refused too, unless the function looks at the `best_only`, under `scale`.
         """
         with bars({"Searching lattices": None}) as advance:
 
             def work(batch: Batch) -> tuple[str | None, list[str], list[int], R]:
                 ids = [nfc(key) for key in batch.keys]
+                batch = without_cycles(batch, scale)
                 if beam is not None:
                     batch = within(batch, margins(batch, scale), beam)
                 result = function(Searcher(batch, ids, self.vocabulary or self._numbers(batch), scale, ref))
                 advance("Searching lattices", len(batch))
                 return batch.origin, ids, np.flatnonzero(~batch.has_path).tolist(), result
 
-            done = self.stream.map(work, jobs)
+            done = self.stream.map(work, jobs, cycles=best_only and beam is None)
         origins: dict[str, str | None] = {}
         for origin, ids, _, _ in done:
             for id in ids:

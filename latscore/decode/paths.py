@@ -88,7 +88,9 @@ def paths(
             opened.check_oracle(reference, oracle_by)
         opened.warn_of_ids()
         fate = "the list is empty" if nbest else "the hypothesis is taken as empty"
-        found = opened.corpora(opened.map(search, opened.scale, reference, beam=beam, jobs=jobs, fate=fate))[path]
+        best_only = path == "best" and not nbest and not posteriors
+        each = opened.map(search, opened.scale, reference, beam=beam, jobs=jobs, fate=fate, best_only=best_only)
+        found = opened.corpora(each)[path]
     elif path == "best" and not nbest and beam is None and not posteriors:
         found = opened
     else:
