@@ -29,6 +29,7 @@ __all__ = [
     "annotate",
     "compare",
     "compute_wer",
+    "eval09",
     "lattice_convert",
     "lattice_draw",
     "lattice_info",
@@ -40,8 +41,10 @@ __all__ = [
     "score",
     "score_kaldi",
     "srl_eval",
+    "srleval",
     "sweep",
     "train",
+    "ud",
 ]
 
 if TYPE_CHECKING:
@@ -58,8 +61,11 @@ if TYPE_CHECKING:
     from latscore.api.score import score
     from latscore.api.sweep import sweep
     from latscore.compat.compute_wer import compute_wer
+    from latscore.compat.eval09 import eval09
     from latscore.compat.score_kaldi import score_kaldi
     from latscore.compat.srl_eval import srl_eval
+    from latscore.compat.srleval import srleval
+    from latscore.compat.ud import ud
     from latscore.corpus.files import read_corpus
     from latscore.corpus.model import Corpus, Token, Utterance
     from latscore.decode.paths import paths
@@ -89,6 +95,7 @@ else:
             "annotate": "latscore.annotate.commands",
             "compare": "latscore.api.compare",
             "compute_wer": "latscore.compat.compute_wer",
+            "eval09": "latscore.compat.eval09",
             "lattice_convert": "latscore.api.convert",
             "lattice_draw": "latscore.api.lattice",
             "lattice_info": "latscore.api.lattice",
@@ -100,7 +107,9 @@ else:
             "score": "latscore.api.score",
             "score_kaldi": "latscore.compat.score_kaldi",
             "srl_eval": "latscore.compat.srl_eval",
+            "srleval": "latscore.compat.srleval",
             "sweep": "latscore.api.sweep",
             "train": "latscore.annotate.commands",
+            "ud": "latscore.compat.ud",
         },
     )

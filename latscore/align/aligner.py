@@ -24,6 +24,7 @@ _POLICIES = {
     "srleval": ((0, 1, 1), (_DIAGONAL, _INSERTION, _DELETION)),
     "kaldi": ((0, 1, 1), (_INSERTION, _DELETION, _DIAGONAL)),
     "align-text": ((0, 1, 1), (_DIAGONAL, _DELETION, _INSERTION)),
+    "subsequence": ((0, 3, 1), (_DIAGONAL, _DELETION, _INSERTION)),
     "sclite": ((0, 4, 3), (_DIAGONAL, _INSERTION, _DELETION)),
 }
 

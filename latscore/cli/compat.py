@@ -11,6 +11,7 @@ import click
 import latscore
 from latscore import choices
 from latscore.cli import options
+from latscore.cli.console import BAD_INPUT
 
 
 def _either_spelling(name: str, **details: Any) -> options.Decorator:
@@ -74,3 +75,61 @@ def score_kaldi(**arguments: Any) -> None:
 def srl_eval(**arguments: Any) -> None:
     """Score roles on spans as srl-eval.pl does. GOLD and SYSTEM are props files with the same words."""
     sys.stdout.write(latscore.srl_eval(**arguments))
+
+
+@compat.command(short_help="srleval, for trees and roles of whole shows.")
+@click.argument("ref")
+@click.argument("hyp")
+@click.argument("ref_suffix", required=False)
+@click.argument("hyp_suffix", required=False)
+@click.option("--csv", is_flag=True, help="Print what eval_csv.py does: a row for each show.")
+@click.option("--noalign", is_flag=True, help="Print what eval-noalign.py does: the two bags, of lemmas.")
+@click.option("--max-words", type=int, metavar="N", help="The most words in a show.  [default: 1,000,000]")
+def srleval(**arguments: Any) -> None:
+    """Align and score shows as srleval does. REF and HYP are CoNLL-2009 files or, with two suffixes, folders."""
+    sys.stdout.write(latscore.srleval(**arguments))
+
+
+def _eval09_usage(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        click.echo(context.get_help(), err=True)
+        context.exit(BAD_INPUT)
+
+
+@compat.command(short_help="eval09.pl of CoNLL-2009.")
+@click.option("-g", "--gold", required=True, metavar="FILE", help="The gold standard.")
+@click.option("-s", "--system", required=True, metavar="FILE", help="The system's output, with the same words.")
+@click.option("-q", "--quiet", is_flag=True, help="Print only the summary.")
+@click.option("-b", "--by-sentence", is_flag=True, help="First print a row for each sentence.")
+@click.option("-p", "--no-punctuation", is_flag=True, help="Leave punctuation out of the syntactic scores.")
+@click.option("-o", "--output", metavar="FILE", help="Write here, and not to standard output.")
+@click.version_option("0.4", "-v", message="Version %(version)s", help="Show the version of eval09.pl that is matched.")
+@click.option(
+    "-h", is_flag=True, is_eager=True, expose_value=False, callback=_eval09_usage, help="As --help, but as an error."
+)
+def eval09(**arguments: Any) -> None:
+    """Score trees and roles on heads as eval09.pl does. Both files are CoNLL-2009."""
+    text = latscore.eval09(**arguments)
+    if arguments["output"] is None:
+        sys.stdout.write(text)
+
+
+@compat.command(short_help="The UD scorer, eval.py.")
+@click.argument("gold")
+@click.argument("system")
+@click.option("-v", "--verbose", is_flag=True, help="Print a table of all metrics.")
+@click.option("-c", "--counts", is_flag=True, help="Print that table as counts.")
+@click.option("--no-enhanced", is_flag=True, help="Leave out ELAS and EULAS.")
+@click.option(
+    "--enhancements", default="0", metavar="DIGITS", help="Kinds of enhancement that GOLD lacks; needs the extra [ud]."
+)
+@click.option(
+    "--no-empty-nodes",
+    metavar="TEXT",
+    callback=lambda _, __, text: bool(text),
+    help="With any text: refuse empty nodes.",
+)
+@click.option("--multiple-roots-okay", is_flag=True, help="Allow several roots in a sentence.")
+def ud(**arguments: Any) -> None:
+    """Score tokens, tags and trees as the UD scorer does. GOLD and SYSTEM are CoNLL-U with the same characters."""
+    sys.stdout.write(latscore.ud(**arguments))

@@ -12,6 +12,10 @@ from latscore.corpus.columns import Block
 _SPACE = " \t\v\f"
 
 
+class Unended(Block):
+    """A file's last sentence, if no blank line follows it."""
+
+
 def sources(*paths: StrPath) -> list[Source]:
     """Files, which may be compressed. One of them may be `-`."""
     if not all(isinstance(path, str | os.PathLike) for path in paths):
@@ -38,7 +42,7 @@ def sentences(source: Source, split: Callable[[str], list[str]]) -> Iterator[Blo
             yield block if block.rows else Block(source.name, None, [number], [])
             block = Block(source.name, None, [], [])
     if block.rows:
-        yield block
+        yield Unended(source.name, None, block.lines, block.rows)
 
 
 def as_bytes(text: str) -> bytes:
@@ -48,3 +52,8 @@ def as_bytes(text: str) -> bytes:
 def words(line: str) -> list[str]:
     """Split at ASCII white space."""
     return line.split() if line.isascii() else [one.decode(errors="surrogateescape") for one in as_bytes(line).split()]
+
+
+def number(cell: str) -> int | None:
+    """A word's number, if the cell is one."""
+    return int(cell) if cell.isascii() and cell.isdigit() and len(cell) < 10 else None
