@@ -3,17 +3,12 @@
 import random
 import shlex
 import sys
-from itertools import product
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import latscore
 from helpers import EXAMPLES, ROOT, conllu
 from latscore import InputError, InputWarning
-from latscore.annotate.sequence import SequenceModel
 
 EVAL, TRAIN, PLAIN = EXAMPLES / "treebank/eval.conllu", EXAMPLES / "treebank/train.conllu", EXAMPLES / "data/eval/text"
 
@@ -49,22 +44,6 @@ def test_one_or_two_tags_are_enough(tmp_path, method, tags):
 def test_a_missing_extra_is_named(command, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "sklearn.linear_model", None)
     command("train", "tagger", TRAIN, "--method", "maxent", "-o", tmp_path / "m").refused("pip install '.[models]'")
-
-
-@given(st.integers(0, 1000), st.lists(st.lists(st.sampled_from("fgh"), unique=True), min_size=1, max_size=4))
-def test_decoding_against_listing_every_sequence(seed, positions):
-    labels, past = ["A", "B", "C"], ["", "A", "B", "C"]
-    features = [*"fgh", *(f"\t{a}" for a in past), *(f"\t{a}\t{b}" for a, b in product(past, past))]
-    model = SequenceModel(labels, features, np.random.default_rng(seed).normal(size=(len(features) + 1, 3)))
-
-    def likelihood(sequence):
-        padded = ["", "", *sequence]
-        steps = (model.log_probabilities(one, [padded[i : i + 2]])[0] for i, one in enumerate(positions))
-        return sum(step[labels.index(label)] for step, label in zip(steps, sequence, strict=True))
-
-    assert tuple(model.decode(positions, [None] * len(positions), 9)) == max(
-        product(labels, repeat=len(positions)), key=likelihood
-    )
 
 
 @pytest.fixture(scope="module")

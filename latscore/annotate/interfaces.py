@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
-from typing import Protocol
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from typing import Protocol, TypeVar
+
+T = TypeVar("T")
 
 NO_TAG = "_"
 """Stands for a missing tag wherever a library needs a string."""
@@ -34,3 +36,16 @@ class Parser(Model, Protocol):
 
     def known_tags(self, tags: Collection[str]) -> set[str]:
         """Which of some tags it was trained on: all of them, if that cannot be told."""
+
+
+def batches(items: Iterable[T], size_of: Callable[[T], int], most: int = 2_000) -> Iterator[list[T]]:
+    """Runs of items whose sizes add up to about `most`: enough to keep a kernel busy, and little to hold."""
+    batch, size = [], 0
+    for item in items:
+        batch.append(item)
+        size += size_of(item)
+        if size >= most:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import io
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, repeat
 
-from latscore.annotate.interfaces import NO_TAG, Tags, Words
-from latscore.annotate.sequence import SequenceModel
+import numpy as np
+
+from fst.jit import Ints
+from latscore.annotate.classifier import Classifier, Fitting
+from latscore.annotate.features import ABSENT, key_of
+from latscore.annotate.interfaces import NO_TAG, Tags, Words, batches
+from latscore.annotate.sequence import SequenceModel, history_names
 from latscore.annotate.store import Part
-from latscore.progress import bars
 
 ITERATIONS = 100
 
@@ -32,29 +38,54 @@ def _features(words: Words) -> list[list[str]]:
     return positions
 
 
+def _positions(sentences: Iterable[Words], keys: Mapping[str, int]) -> Ints:
+    """A row of keys for each word, from those of the features' names."""
+    rows = [features for words in sentences for features in _features(words)]
+    sizes = np.array([len(row) for row in rows])
+    positions = np.full((len(rows), sizes.max()), ABSENT)
+    positions[np.arange(sizes.max()) < sizes[:, None]] = list(map(keys.get, chain.from_iterable(rows), repeat(ABSENT)))
+    return positions
+
+
 def train(sentences: Sequence[tuple[Words, Sequence[str]]], iterations: int | None) -> bytes:
-    """A line of JSON with the tags of common words, then the sequence model."""
+    """A line of JSON with the tags of common words, one with the labels and features, and an array of weights."""
     seen: dict[str, Counter[str]] = defaultdict(Counter)
     for words, tags in sentences:
         for word, tag in zip(words, tags, strict=True):
             seen[word][tag] += 1
-    with bars({"Training the tagger": None}):
-        examples = ((_features(words), tags) for words, tags in sentences)
-        model = SequenceModel.fit(examples, _VARIANCE, iterations or ITERATIONS)
+    texts, tagged = zip(*sentences, strict=True)
+    keys = {name: key_of(name) for name in {name for words in texts for row in _features(words) for name in row}}
+    fitting = Fitting(_VARIANCE, iterations or ITERATIONS)
+    model = SequenceModel.fit("Training the tagger", _positions(texts, keys), tagged, 2, fitting)
+    names = {key: name for name, key in keys.items()} | {key_of(name): name for name in history_names(model.labels)}
+    _, features, weights = model.classifiers[0]
     dictionary = {word: sorted(tags) for word, tags in seen.items() if tags.total() >= _COMMON}
-    return json.dumps(dictionary, sort_keys=True).encode() + b"\n" + model.to_bytes()
+    data = io.BytesIO()
+    data.write(json.dumps(dictionary, sort_keys=True).encode() + b"\n")
+    data.write(json.dumps({"labels": model.labels, "features": [names[key] for key in features]}).encode() + b"\n")
+    np.save(data, weights.astype("<f4"), allow_pickle=False)
+    return data.getvalue()
 
 
 class MaxentTagger:
     def __init__(self, part: Part, name: str) -> None:
         self.name, self.fingerprint = name, part.fingerprint
         self.column: str | None = part.settings["column"]
-        line, _, rest = part.data.partition(b"\n")
-        self._model = SequenceModel.from_bytes(rest)
-        number = {label: index for index, label in enumerate(self._model.labels)}
-        self._allowed = {word: [number[tag] for tag in tags] for word, tags in json.loads(line).items()}
+        data = io.BytesIO(part.data)
+        dictionary, names = json.loads(data.readline()), json.loads(data.readline())
+        self._keys = {feature: key_of(feature) for feature in names["features"]}
+        number = {label: index for index, label in enumerate(names["labels"])}
+        weights = np.load(data, allow_pickle=False).astype(np.float32)
+        only = Classifier(np.arange(len(number)), np.fromiter(self._keys.values(), np.int64), weights)
+        self._model = SequenceModel(list(number), [only], 2)
+        self._rows = {word: row for row, word in enumerate(dictionary, 1)}
+        self._limits = np.full((len(dictionary) + 1, len(number)), -np.inf)
+        self._limits[0] = 0
+        for word, tags in dictionary.items():
+            self._limits[self._rows[word], [number[tag] for tag in tags] or slice(None)] = 0
 
     def tag(self, sentences: Sequence[Words], column: str | None) -> Iterator[Tags]:
-        for words in sentences:
-            tags = self._model.decode(_features(words), [self._allowed.get(word) for word in words], _BEAM)
-            yield [None if tag == NO_TAG else tag for tag in tags]
+        for batch in batches(sentences, len):
+            limits = self._limits[[self._rows.get(word, 0) for words in batch for word in words]]
+            for tags in self._model.decode(_positions(batch, self._keys), list(map(len, batch)), limits, _BEAM):
+                yield [None if tag == NO_TAG else tag for tag in tags]
