@@ -5,6 +5,7 @@ import random
 import sys
 from pathlib import Path
 
+import roles
 from decoder import Decoder, listen
 from grammar import Grammar, Word
 
@@ -17,13 +18,13 @@ def write(path: Path, content: str | bytes) -> None:
     path.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
-def conllu(key: str, tree: Word) -> str:
+def conllu(key: str, tree: Word, *, labelled: bool = False) -> str:
     pairs = tree.in_order()
     number = {id(word): position for position, (word, _) in enumerate(pairs, 1)} | {id(None): 0}
     lines = [f"# sent_id = {key}", f"# speaker = {key[:5]}", f"# text = {' '.join(word.form for word, _ in pairs)}"]
-    for word, head in pairs:
+    for (word, head), cells in zip(pairs, roles.cells(tree, spans=False), strict=True):
         row = [number[id(word)], word.form, "_", word.upos, word.tag, "_", number[id(head)], word.relation, "_", "_"]
-        lines.append("\t".join(map(str, row)))
+        lines.append("\t".join(map(str, row + cells * labelled)))
     return "\n".join(lines) + "\n\n"
 
 
@@ -33,6 +34,9 @@ def main(folder: Path) -> None:
     for name, (speakers, count) in SETS.items():
         trees = {f"spk{speaker:02}-{n:02}": grammar.sentence() for speaker in speakers for n in range(1, count + 1)}
         write(folder / f"treebank/{name}.conllu", "".join(conllu(key, tree) for key, tree in trees.items()))
+        if name != "dev":
+            write(folder / f"roles/{name}.props", "".join(map(roles.props, trees.values())))
+            write(folder / f"roles/{name}.conllu", "".join(conllu(*pair, labelled=True) for pair in trees.items()))
         sentences[name] = {key: [(word.form, word.tag) for word, _ in tree.in_order()] for key, tree in trees.items()}
 
     training = list(sentences.pop("train").values())
