@@ -19,6 +19,7 @@ DRAWING_FORMATS = ("svg", "dot")
 REPORT_FORMATS = ("text", "json", "csv", "markdown", "latex")
 
 TAGGER_METHODS = ("udpipe", "perceptron", "maxent")
+ROLE_FEATURES = ("extended", "published")
 TIMEOUT = 600.0
 
 TESTS = ("randomisation", "mapsswe", "mcnemar", "sign", "wilcoxon")

@@ -1,4 +1,4 @@
-"""Choosing taggers and a parser from the user's options, and running them over hypotheses."""
+"""Choosing taggers, a parser and a role labeller from the user's options, and running them over hypotheses."""
 
 from __future__ import annotations
 
@@ -11,12 +11,13 @@ from typing import TypeVar
 from fst.errors import InputError, some, warn
 from fst.streams import StrPath
 from latscore.annotate.interfaces import Parser, Tagger
-from latscore.annotate.opening import open_parser, open_tagger
+from latscore.annotate.labeller import Request, RoleLabeller
+from latscore.annotate.opening import open_parser, open_roles, open_tagger
 from latscore.annotate.training import cached_parts, check_treebank
 from latscore.annotate.udpipe import UDPipe
 from latscore.corpus.conllu import with_column
 from latscore.corpus.files import Transcripts
-from latscore.corpus.model import Corpus, tag_set, tags_outside, traits
+from latscore.corpus.model import Corpus, Utterance, tag_set, tags_outside, traits
 from latscore.decode.inputs import Inputs
 from latscore.progress import bars
 
@@ -28,11 +29,18 @@ class Annotator:
     """One parser for all systems, and a tagger for those that name none.
 
     The parser is `parser`, else the treebank's. The tagger is the one that comes with `parser`, else the
-    treebank's. Named models are opened at once; the treebank is trained on only when it is needed.
+    treebank's, else the one that comes with `roles`. Named models are opened at once; the treebank is trained on only
+    when it is needed.
     """
 
     def __init__(
-        self, treebank: Transcripts | None, parser: StrPath | None, inputs: Inputs, timeout: float, jobs: int | None
+        self,
+        treebank: Transcripts | None,
+        parser: StrPath | None,
+        inputs: Inputs,
+        timeout: float,
+        jobs: int | None,
+        roles: StrPath | None = None,
     ) -> None:
         if not 0 < timeout < math.inf:
             raise InputError(cause=f"the timeout is {timeout}", remedy="give --timeout a number of seconds above 0")
@@ -43,6 +51,10 @@ class Annotator:
         self.tagger: Tagger | None = None
         if parser is not None:
             self.parser, self.tagger = open_parser(parser, self._timeout)
+        self.labeller: RoleLabeller | None = None
+        self._open_tagger: Callable[[], Tagger] | None = None
+        if roles is not None:
+            self.labeller, self._open_tagger = open_roles(roles)
         self._named: dict[StrPath, Tagger] = {}
         self._column: str | None = None
 
@@ -52,7 +64,7 @@ class Annotator:
 
     @property
     def can_tag(self) -> bool:
-        return self.tagger is not None or self._treebank is not None
+        return self.tagger is not None or self._treebank is not None or self._open_tagger is not None
 
     def named_tagger(self, named: StrPath | None) -> Tagger | None:
         if named is not None and named not in self._named:
@@ -61,7 +73,7 @@ class Annotator:
 
     def offers(self) -> list[frozenset[str]]:
         """The tag columns that the treebank and each model can work with, where known."""
-        models = [self.parser, self.tagger, *self._named.values()]
+        models = [self.parser, self.tagger, self.labeller, *self._named.values()]
         trained = [frozenset({model.column}) for model in models if model and model.column]
         return trained + ([traits(self._treebank).offered] if self._treebank is not None else [])
 
@@ -76,6 +88,8 @@ class Annotator:
         if lacking and self._treebank is not None:
             for role, part in cached_parts(self._treebank, lacking, self._jobs).items():
                 setattr(self, role, UDPipe(part, role, traits(self._treebank).name))
+        elif "tagger" in lacking and self._open_tagger is not None:
+            self.tagger = self._open_tagger()
 
     def tag(self, corpora: Sequence[Corpus], tagger: Tagger) -> list[Corpus]:
         """Give hypotheses new tags. A sentence that recurs is tagged once."""
@@ -108,27 +122,48 @@ class Annotator:
             for corpus in corpora
         ]
 
-    def check_tags(self, corpora: Sequence[Corpus]) -> None:
-        """A parser that is given tags it never saw does not fail: it parses badly. So refuse, or warn.
+    def label(self, corpora: Sequence[Corpus], labeller: RoleLabeller, on: str, *, find: bool) -> list[Corpus]:
+        """Give tagged hypotheses new roles, `on` "spans" or "heads". Any predicates are kept, unless `find` is set."""
 
-        This needs no training, so it can come before the minutes that training takes.
-        """
-        used = sum(map(tag_set, corpora), Counter[str]())
-        known: Collection[str]
+        def request(one: Utterance) -> Request:
+            given = None if find or one.predicates is None else tuple(own[:2] for own in one.predicates)
+            return Request(one.words, one.tags or (), given, one.heads if on == "heads" else None)
+
+        _check_tags("role labeller", labeller.name, lambda _: labeller.chunker.tags, corpora)
+        if on == "heads" and not labeller.knows_senses:
+            warn(f"{labeller.name}: it was trained without rolesets, so predicates get a lemma and no sense")
+        sentences = (request(one) for corpus in corpora for one in corpus.values() if one.words)
+        roles = _once_each("Labelling roles", sentences, lambda distinct: labeller.label(distinct, on))
+        return [
+            Corpus(
+                (replace(one, predicates=roles.get(request(one), ())) for one in corpus.values()),
+                replace(traits(corpus), roles=on),
+            )
+            for corpus in corpora
+        ]
+
+    def check_tags(self, corpora: Sequence[Corpus]) -> None:
+        """Hold tags against the parser's. This needs no training, so it can come before the minutes that takes."""
         if self.parser is not None:
-            known, name = self.parser.known_tags(used), self.parser.name
-        elif self._treebank is not None:
-            check_treebank(self._treebank, "parser")
-            known, name = tag_set(self._treebank), traits(self._treebank).name
-        else:
-            return
-        unknown, share = tags_outside(used, known)
-        fact = f"the parser does not know {share:.0%} of the tags on {traits(corpora[0]).name} ({some(unknown)})"
-        if share > 0.5:
-            remedy = "train and parse with one tag set: choose the treebank's column with --tags xpos or --tags upos"
-            raise InputError(name, None, fact, remedy)
-        if share > 0.05:
-            warn(f"{name}: {fact}, which lowers the parse scores")
+            _check_tags("parser", self.parser.name, self.parser.known_tags, corpora)
+        elif (treebank := self._treebank) is not None:
+            check_treebank(treebank, "parser")
+            _check_tags("parser", traits(treebank).name, lambda _: tag_set(treebank), corpora)
+
+
+def _check_tags(
+    role: str, name: str, known: Callable[[Collection[str]], Collection[str]], corpora: Sequence[Corpus]
+) -> None:
+    """A model that is given tags it never saw does not fail: it works badly. So refuse, or warn."""
+    used = sum(map(tag_set, corpora), Counter[str]())
+    unknown, share = tags_outside(used, known(used))
+    fact = f"the {role} does not know {share:.0%} of the tags on {traits(corpora[0]).name} ({some(unknown)})"
+    work, scores = ("parse", "parse") if role == "parser" else ("label", "role")
+    if share > 0.5:
+        remedy = f"train and {work} with one tag set: choose the treebank's column with --tags xpos or --tags upos"
+        raise InputError(name, None, fact, remedy)
+    if share > 0.05:
+        warn(f"{name}: {fact}, which lowers the {scores} scores")
 
 
 def _once_each(title: str, items: Iterable[K], work: Callable[[list[K]], Iterator[V]]) -> dict[K, V]:

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 from fst.errors import InputError, check_choice, warn
 from fst.outputs import check_writable
 from fst.streams import StrPath
-from latscore.annotate import maxent, perceptron, store
+from latscore.annotate import chunker as chunking
+from latscore.annotate import maxent, perceptron, role_training, store
 from latscore.annotate.annotator import Annotator
 from latscore.annotate.interfaces import NO_TAG
+from latscore.annotate.opening import open_chunker
 from latscore.annotate.plan import Job, carry_out
 from latscore.annotate.training import check_treebank, train_parts
-from latscore.choices import MODEL_KINDS, OUTPUT_FORMATS, TAGGER_METHODS, TIMEOUT
+from latscore.choices import MODEL_KINDS, OUTPUT_FORMATS, ROLE_FEATURES, TAGGER_METHODS, TIMEOUT
 from latscore.corpus import files
 from latscore.corpus.conllu import with_column
 from latscore.corpus.files import Transcripts
@@ -25,38 +27,78 @@ from latscore.decode.lattices import Lattices
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+_TAKEN_BY = {
+    "method": ("tagger", "parser", "roles"),
+    "treebank": ("roles",),
+    "chunker": ("roles",),
+    "features": ("roles",),
+}
+"""The kinds of model that each option of `train` applies to."""
+
 
 def train(
     kind: str,
     data: Transcripts,
     output: StrPath,
     *,
-    method: str = "udpipe",
+    method: str | None = None,
+    treebank: Transcripts | None = None,
+    chunker: StrPath | None = None,
+    features: str | None = None,
     tags: str | None = None,
     separator: str = "|",
     epochs: int | None = None,
     jobs: int | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Path:
-    """Train a "tagger" or a "parser" on a treebank, write it to `output` and return that path.
+    """Train a "tagger", a "parser", a "chunker" or a labeller of "roles", write it to `output` and return that path.
 
-    A tagger can also learn from word|TAG text. A parser's file holds a tagger too, for hypotheses without tags.
-    `method` is the tagger's: "udpipe", "perceptron" or "maxent".
+    `data` is a treebank. A tagger can also learn from word|TAG text. For roles it is a props file of spans, and
+    `treebank` has their trees; `chunker` names a trained chunker, and `features` is "extended" or "published".
+
+    The file of a parser or a labeller holds a tagger too, for hypotheses without tags. `method` is the tagger's:
+    "udpipe", "perceptron" or "maxent"; by default the last for roles, and else the first.
     """
     check_choice("the kind of model", kind, MODEL_KINDS)
-    check_choice("the method", method, TAGGER_METHODS)
+    for flag, value in {"method": method, "treebank": treebank, "chunker": chunker, "features": features}.items():
+        if value is not None and kind not in _TAKEN_BY[flag]:
+            raise InputError(cause=f"`train {kind}` has no use for --{flag}", remedy="leave it out")
+    check_choice("the method", method := method or ("maxent" if kind == "roles" else "udpipe"), TAGGER_METHODS)
+    check_choice("the features", features := features or "extended", ROLE_FEATURES)
     if epochs is not None and epochs < 1:
         raise InputError(cause=f"the number of epochs is {epochs}", remedy="give --epochs 1 or more")
-    check_writable(output, data)
-    treebank = with_column(Inputs(separator, (), False, reading).treebank(data), choose_column(tags, []))
-    roles = ["parser", "tagger"] if kind == "parser" else ["tagger"]
+    check_writable(output, data, treebank, chunker)
+    inputs, column = Inputs(separator, (), False, reading), choose_column(tags, [])
+    if kind == "roles":
+        if treebank is None:
+            raise InputError(cause="the spans need their trees, to learn chunks from", remedy="pass --treebank FILE")
+        given = None if chunker is None else open_chunker(chunker)
+        spans, trees = inputs.as_written(data, "the spans"), with_column(inputs.as_written(treebank), column)
+        own_tags = traits(spans).tagged and not (column and traits(trees).offered)
+        sentences = role_training.with_trees(spans, trees, inputs.normaliser, own_tags=own_tags)
+        parts = role_training.train(sentences, trees, given, epochs, published=features == "published")
+        parts |= _train_syntax(sentences, ["tagger"], method, None, jobs)
+    else:
+        sentences = with_column(inputs.treebank(data), column)
+        if kind == "chunker":
+            chunking.check_trees(sentences)
+            parts = {"chunker": chunking.train(sentences, epochs)}
+        else:
+            parts = _train_syntax(sentences, ["parser", "tagger"] if kind == "parser" else [kind], method, epochs, jobs)
+    store.save(parts, output)
+    return Path(output)
+
+
+def _train_syntax(
+    treebank: Corpus, roles: list[str], method: str, epochs: int | None, jobs: int | None
+) -> dict[str, store.Part]:
+    """A tagger, which is the last of `roles`, and maybe a parser."""
     for role in roles:
         check_treebank(treebank, role)
-    parts = {}
-    if method != "udpipe":
-        parts[roles.pop()] = _train_tagger(treebank, method, epochs if kind == "tagger" else None)
-    store.save(train_parts(treebank, roles, epochs, jobs) | parts, output)
-    return Path(output)
+    if method == "udpipe":
+        return train_parts(treebank, roles, epochs, jobs)
+    tagger = _train_tagger(treebank, method, None if "parser" in roles else epochs)
+    return train_parts(treebank, roles[:-1], epochs, jobs) | {"tagger": tagger}
 
 
 def _train_tagger(treebank: Corpus, method: str, epochs: int | None) -> store.Part:
@@ -71,7 +113,9 @@ def annotate(
     treebank: Transcripts | None = None,
     parser: StrPath | None = None,
     tagger: StrPath | None = None,
+    roles: StrPath | None = None,
     retag: bool = False,
+    find_predicates: bool = False,
     timeout: float = TIMEOUT,
     words: Words = None,
     lmwt: float | None = None,
@@ -86,31 +130,45 @@ def annotate(
     output: StrPath | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Corpus:
-    """Tag and parse a transcript or the best paths of lattices, and write them to `output` if one is named.
+    """Tag, parse and label a transcript or the best paths of lattices, and write them to `output` if one is named.
 
-    A parser replaces any trees, and works from the input's own tags unless `retag` is set. A tagger without a
-    parser always replaces the tags.
+    A parser replaces any trees and a labeller any roles. Both work from the input's own tags unless `retag` is set.
+    A tagger alone always replaces the tags. Roles go on spans if `format` is "props", and else on heads. The input's
+    own predicates are labelled, unless it has none or `find_predicates` is set.
     """
     check_choice("the format", format, OUTPUT_FORMATS)
-    check_writable(output, hyp, treebank, parser, tagger, words)
+    check_writable(output, hyp, treebank, parser, tagger, roles, words)
+    if roles is not None and format in ("text", "pos"):
+        raise InputError(cause=f"--format {format} cannot hold roles", remedy="use conllu, conll09 or props")
+    if find_predicates and roles is None:
+        raise InputError(cause="--find-predicates needs a role labeller", remedy="pass --roles MODEL")
     inputs = Inputs(separator, ignore, allow_commands, reading)
-    annotator = Annotator(treebank, parser, inputs, timeout, jobs)
+    annotator = Annotator(treebank, parser, inputs, timeout, jobs, roles)
     named, parse = annotator.named_tagger(tagger), annotator.can_parse
-    if not parse and named is None:
-        raise InputError(cause="there is no model to annotate with", remedy="pass --treebank, --parser or --tagger")
+    if not parse and named is None and roles is None:
+        remedy = "pass --treebank, --parser, --tagger or --roles"
+        raise InputError(cause="there is no model to annotate with", remedy=remedy)
     opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip))
     inputs.warn_of_unseen()
     known = traits_of(opened)
-    tag = retag or not parse or not known.tagged
+    if known.wordless:
+        raise InputError(known.name, None, "it has no words", "put a column of words and one of tags before the lemmas")
+    tag = retag or not (parse or roles is not None) or not known.tagged
     if tag and named is None and not annotator.can_tag:
         raise InputError(known.name, None, "it needs tags, and there is no tagger", "pass --tagger or --treebank")
     if named is not None and not tag:
-        warn(f"{known.name} is parsed with its own tags; to use the tagger's, pass --retag")
+        warn(
+            f"{known.name} is {'parsed' if parse else 'labelled'} with its own tags; to use the tagger's, pass --retag"
+        )
     column = choose_column(tags, annotator.offers() + ([] if tag else [known.offered]))
     annotator.use_column(column)
     if isinstance(opened, Lattices):
         opened = opened.paths(["best"], opened.scale, jobs=jobs)["best"]
     job = Job(tag, parse, named, [opened if tag else with_column(opened, column)])
+    if roles is not None:
+        job.roles, job.find_predicates = "spans" if format == "props" else "heads", find_predicates
+        if known.roles and not find_predicates and not any(one.predicates for one in opened.values()):
+            warn(f"{known.name}: its column of predicates is empty; to predict them, pass --find-predicates")
     carry_out([job], annotator)
     files.write_corpus(job.corpora[0], output, format, separator)
     return job.corpora[0]

@@ -1,13 +1,14 @@
-"""From what a user names (a model file, `spacy:NAME` or `cmd:COMMAND`) to a tagger or a parser."""
+"""From what a user names (a model file, `spacy:NAME` or `cmd:COMMAND`) to a model."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from typing import TypeVar
 
 from fst.errors import InputError
 from fst.streams import StrPath
-from latscore.annotate import store
+from latscore.annotate import chunker, labeller, store
 from latscore.annotate.external import Command
 from latscore.annotate.interfaces import Parser, Tagger
 from latscore.annotate.maxent import MaxentTagger
@@ -15,6 +16,8 @@ from latscore.annotate.perceptron import PerceptronTagger
 from latscore.annotate.spacy_pipeline import SpacyPipeline
 from latscore.annotate.store import Part
 from latscore.annotate.udpipe import UDPipe
+
+M = TypeVar("M")
 
 _TAGGERS: dict[str, Callable[[Part, str], Tagger]] = {
     "udpipe": lambda part, name: UDPipe(part, "tagger", name),
@@ -41,6 +44,17 @@ def open_parser(named: StrPath, timeout: float) -> tuple[Parser, Tagger | None]:
         return parser, None
 
 
+def open_chunker(path: StrPath) -> chunker.Chunker:
+    return _chunker(store.load(path), os.fspath(path))
+
+
+def open_roles(path: StrPath) -> tuple[labeller.RoleLabeller, Callable[[], Tagger]]:
+    """The labeller, and a function that opens the tagger which comes with it."""
+    parts, name = store.load(path), os.fspath(path)
+    part = _part(parts, "roles", name, ["maxent"], labeller.VERSION)
+    return _unpacked(name, lambda: labeller.RoleLabeller(part, _chunker(parts, name))), lambda: _tagger(parts, name)
+
+
 def _outside(named: StrPath, timeout: float) -> Command | SpacyPipeline | None:
     if isinstance(named, str) and named.startswith("cmd:"):
         return Command(named.removeprefix("cmd:"), timeout)
@@ -51,17 +65,29 @@ def _outside(named: StrPath, timeout: float) -> Command | SpacyPipeline | None:
 
 def _tagger(parts: dict[str, Part], name: str) -> Tagger:
     part = _part(parts, "tagger", name, list(_TAGGERS))
+    return _unpacked(name, lambda: _TAGGERS[part.method](part, name))
+
+
+def _chunker(parts: dict[str, Part], name: str) -> chunker.Chunker:
+    part = _part(parts, "chunker", name, ["maxent"], chunker.VERSION)
+    return _unpacked(name, lambda: chunker.Chunker(part, name))
+
+
+def _unpacked(name: str, unpack: Callable[[], M]) -> M:
     try:
-        return _TAGGERS[part.method](part, name)
+        return unpack()
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError, EOFError):
+    except (ValueError, LookupError, TypeError, AttributeError, EOFError):
         raise store.damaged(name) from None
 
 
-def _part(parts: dict[str, Part], role: str, name: str, methods: list[str]) -> Part:
+def _part(parts: dict[str, Part], role: str, name: str, methods: list[str], version: int | None = None) -> Part:
     if role not in parts:
         raise InputError(name, None, f"this model holds no {role}", f"make one with `latscore train {role}`")
     if parts[role].method not in methods:
         raise InputError(name, None, f"its {role} is of an unknown kind, {parts[role].method!r}", "upgrade latscore")
+    if version is not None and (found := parts[role].settings.get("version")) != version:
+        cause = f"its {role} part has format version {found}, and this latscore reads version {version}"
+        raise InputError(name, None, cause, "upgrade latscore")
     return parts[role]

@@ -1,4 +1,4 @@
-"""Carrying out the tagging and parsing that several systems need, with each model trained and run once."""
+"""The tagging, parsing and role labelling that several systems need, with each model trained and run once."""
 
 from __future__ import annotations
 
@@ -21,6 +21,10 @@ class Job:
     corpora: list[Corpus] = field(default_factory=list)
     models: dict[str, str] = field(default_factory=dict)
     """The fingerprint of each model that was used, by role."""
+    roles: str | None = None
+    """Whether to put roles on "spans" or on "heads", if at all. That needs tags, and the annotator's labeller."""
+    find_predicates: bool = False
+    """Whether to predict the predicates even of hypotheses that have their own."""
 
 
 def carry_out(jobs: Sequence[Job], annotator: Annotator) -> None:
@@ -39,3 +43,7 @@ def carry_out(jobs: Sequence[Job], annotator: Annotator) -> None:
         parsed = iter(annotator.parse([corpus for job in parsing for corpus in job.corpora], annotator.parser))
         for job in parsing:
             job.corpora, job.models["parser"] = [next(parsed) for _ in job.corpora], annotator.parser.fingerprint
+    for job in jobs:
+        if job.roles and (labeller := annotator.labeller):
+            job.corpora = annotator.label(job.corpora, labeller, job.roles, find=job.find_predicates)
+            job.models["roles"] = labeller.fingerprint

@@ -11,16 +11,19 @@ from latscore import choices
 from latscore.cli import options
 
 
-@click.command(short_help="Tag and parse a transcript or best paths.")
+@click.command(short_help="Tag, parse and label a transcript or best paths.")
 @click.argument("hyp")
 @options.models
-@click.option("--retag", is_flag=True, help="Parse with the tagger's tags even if HYP has its own.")
-@options.choice("--format", choices.OUTPUT_FORMATS, "Kaldi text, word|TAG text or CoNLL-U.", "conllu")
+@click.option("--roles", metavar="MODEL", help="Label semantic roles, with a model from `latscore train roles`.")
+@click.option("--retag", is_flag=True, help="Work from the tagger's tags even if HYP has its own.")
+@click.option("--find-predicates", is_flag=True, help="Predict the predicates even if HYP marks its own.")
+@options.choice("--format", choices.OUTPUT_FORMATS, "Roles go on spans in props, and else on heads.", "conllu")
 @options.output_file
 @options.hypothesis
 def annotate(**arguments: Any) -> None:
-    """Tag and parse HYP: a transcript, a treebank, or the best paths of lattices.
+    """Tag, parse and label HYP: a transcript, a treebank, a props file, or the best paths of lattices.
 
-    A parser replaces any trees, and works from HYP's own tags if it has them. A tagger alone replaces the tags.
+    A parser replaces any trees and a role labeller any roles. Both work from HYP's own tags if it has them. A tagger
+    alone replaces the tags.
     """
     latscore.annotate(**arguments)

@@ -12,13 +12,18 @@ from latscore.cli import options
 from latscore.cli.console import say
 
 
-@click.command(short_help="Train a tagger or a parser on a treebank.")
+@click.command(short_help="Train a tagger, a parser, a chunker or a role labeller.")
 @click.argument("kind", type=click.Choice(choices.MODEL_KINDS))
 @click.argument("data")
 @click.option("-o", "--output", required=True, metavar="MODEL", help="Where to write the model.")
 @options.choice(
-    "--method", choices.TAGGER_METHODS, "The kind of tagger; the last two need the extra [models].", "udpipe"
+    "--method",
+    choices.TAGGER_METHODS,
+    "The kind of tagger; the last two need the extra [models].  [default: udpipe; for roles, maxent]",
 )
+@click.option("--treebank", metavar="FILE", help="For roles: the trees of DATA's sentences.")
+@click.option("--chunker", metavar="MODEL", help="For roles: a chunker to use.  [default: train one]")
+@options.choice("--features", choices.ROLE_FEATURES, "For roles: which features to use.  [default: extended]")
 @click.option("--epochs", type=click.IntRange(min=1), metavar="N", help="Passes over DATA.  [default: by its size]")
 @options.normalising
 @options.tags
@@ -27,6 +32,8 @@ from latscore.cli.console import say
 def train(**arguments: Any) -> None:
     """Train a model on DATA, a CoNLL-U treebank. A tagger can also learn from word|TAG text.
 
-    A parser's file holds a tagger too, so that it can parse hypotheses without tags.
+    For roles, DATA is a props file: a word, a tag, a predicate's lemma or -, and columns of spans.
+
+    The file of a parser or a role labeller holds a tagger too, for hypotheses without tags.
     """
     say("note", f"wrote {latscore.train(**arguments)}")

@@ -74,8 +74,11 @@ class Inputs:
         return self.normaliser.corpus(files.load(ref, "the reference", format, self.separator, sources_of=self.sources))
 
     def treebank(self, data: Transcripts) -> Corpus:
-        loaded = files.load(data, "the treebank", None, self.separator, need_ids=False, sources_of=self.sources)
-        return self.normaliser.without_ignoring().corpus(loaded)
+        return self.normaliser.without_ignoring().corpus(self.as_written(data))
+
+    def as_written(self, data: Transcripts, role: str = "the treebank") -> Corpus:
+        """Sentences to train on, not yet normalised."""
+        return files.load(data, role, None, self.separator, need_ids=False, sources_of=self.sources)
 
     def hypothesis(self, hyp: Any, format: str | None, words: Words, weights: GivenWeights) -> Opened:
         """Lattices are read without the scales or the penalty of their files that `weights` replace."""
