@@ -19,16 +19,23 @@ __all__ = [
     "InfoResult",
     "InputError",
     "InputWarning",
+    "LexiconResult",
+    "LmResult",
     "MatchCounts",
     "OracleResult",
     "ScoreResult",
     "Scores",
     "SweepResult",
+    "TaggingResult",
     "Token",
     "Utterance",
     "annotate",
     "compare",
     "compute_wer",
+    "enrich_lattice",
+    "enrich_lexicon",
+    "enrich_lm",
+    "enrich_text",
     "eval09",
     "lattice_convert",
     "lattice_draw",
@@ -49,6 +56,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from latscore.analysis.comparison import CompareResult
+    from latscore.analysis.enrichment import LexiconResult, LmResult, TaggingResult
     from latscore.analysis.lattice_info import InfoResult
     from latscore.analysis.oracle import OracleResult
     from latscore.analysis.result import ScoreResult
@@ -56,6 +64,8 @@ if TYPE_CHECKING:
     from latscore.annotate.commands import annotate, train
     from latscore.api.compare import compare
     from latscore.api.convert import lattice_convert, lattice_prune
+    from latscore.api.enrich import enrich_lexicon, enrich_lm, enrich_text
+    from latscore.api.enrich_lattice import enrich_lattice
     from latscore.api.lattice import lattice_draw, lattice_info
     from latscore.api.oracle import oracle
     from latscore.api.score import score
@@ -85,16 +95,23 @@ else:
             "Corpus": "latscore.corpus.model",
             "ErrorCounts": "latscore.metrics.counts",
             "InfoResult": "latscore.analysis.lattice_info",
+            "LexiconResult": "latscore.analysis.enrichment",
+            "LmResult": "latscore.analysis.enrichment",
             "MatchCounts": "latscore.metrics.counts",
             "OracleResult": "latscore.analysis.oracle",
             "ScoreResult": "latscore.analysis.result",
             "Scores": "latscore.metrics.scores",
             "SweepResult": "latscore.analysis.sweep",
+            "TaggingResult": "latscore.analysis.enrichment",
             "Token": "latscore.corpus.model",
             "Utterance": "latscore.corpus.model",
             "annotate": "latscore.annotate.commands",
             "compare": "latscore.api.compare",
             "compute_wer": "latscore.compat.compute_wer",
+            "enrich_lattice": "latscore.api.enrich_lattice",
+            "enrich_lexicon": "latscore.api.enrich",
+            "enrich_lm": "latscore.api.enrich",
+            "enrich_text": "latscore.api.enrich",
             "eval09": "latscore.compat.eval09",
             "lattice_convert": "latscore.api.convert",
             "lattice_draw": "latscore.api.lattice",

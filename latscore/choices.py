@@ -22,6 +22,11 @@ TAGGER_METHODS = ("udpipe", "perceptron", "maxent")
 ROLE_FEATURES = ("extended", "published")
 TIMEOUT = 600.0
 
+SPEECH_FORMATS = ("pos", "text", "conllu")
+TAGGER_WEIGHT = 0.5
+TAGGER_WEIGHT_GRID = "0:1:0.1"
+TAG_BEAM = 4.0
+
 TESTS = ("randomisation", "mapsswe", "mcnemar", "sign", "wilcoxon")
 UNITS = ("speaker", "utterance")
 RESAMPLES = 10_000

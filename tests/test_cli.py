@@ -203,8 +203,9 @@ def test_bad_input_gets_an_error_and_no_output(command, write, arguments, phrase
     assert sorted(os.listdir()) == before
 
 
-COMMANDS = {name: one for name, one in cli.commands.items() if name not in ("lattice", "compat")}
+COMMANDS = {name: one for name, one in cli.commands.items() if name not in ("lattice", "enrich", "compat")}
 COMMANDS |= {f"lattice_{name}": one for name, one in cli.commands["lattice"].commands.items()}
+COMMANDS |= {f"enrich_{name}": one for name, one in cli.commands["enrich"].commands.items()}
 COMMANDS |= {name.replace("-", "_"): one for name, one in cli.commands["compat"].commands.items()}
 
 

@@ -13,6 +13,7 @@ from latscore.cli.annotate import annotate
 from latscore.cli.compare import compare
 from latscore.cli.compat import compat
 from latscore.cli.console import run
+from latscore.cli.enrich import enrich
 from latscore.cli.lattice import lattice
 from latscore.cli.oracle import oracle
 from latscore.cli.paths import paths
@@ -23,7 +24,7 @@ from latscore.version import VERSION
 
 
 @click.group(
-    commands=[score, compare, paths, sweep, oracle, lattice, train, annotate, compat],
+    commands=[score, compare, paths, sweep, oracle, lattice, enrich, train, annotate, compat],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(VERSION, prog_name="latscore", message="%(prog)s %(version)s")

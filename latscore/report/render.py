@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fst.errors import InputError, check_choice
 from latscore.analysis.comparison import CompareResult
+from latscore.analysis.enrichment import EnrichResult
 from latscore.analysis.lattice_info import InfoResult
 from latscore.analysis.oracle import OracleResult
 from latscore.analysis.sweep import SweepResult
@@ -13,12 +14,13 @@ from latscore.report.alignments import alignment_text
 from latscore.report.blocks import Block, Paragraph
 from latscore.report.compare_tables import compare_blocks
 from latscore.report.documents import json_text, with_details
+from latscore.report.enrich_tables import enrich_blocks
 from latscore.report.lattice_tables import info_blocks, oracle_blocks, points_table, sweep_blocks
 from latscore.report.score_tables import detail_tables, interval_table, score_blocks
 from latscore.report.terminal import terminal_text
 from latscore.report.views import Details, Result, noun_of, views_of
 
-Reportable = Result | SweepResult | OracleResult | InfoResult
+Reportable = Result | SweepResult | OracleResult | InfoResult | EnrichResult
 
 _MARKUP = {"csv": markup.csv_text, "markdown": markup.markdown_text, "latex": markup.latex_text}
 
@@ -42,6 +44,8 @@ def render(
     if format == "html":
         if isinstance(result, InfoResult):
             raise InputError(cause="lattice sizes have no HTML report", remedy="choose another format")
+        if isinstance(result, EnrichResult):
+            raise InputError(cause="the `enrich` commands have no HTML report", remedy="choose another format")
         from latscore.report.html import html_text  # It loads matplotlib, which takes a while.
 
         return html_text(result)
@@ -65,6 +69,8 @@ def _blocks(result: Reportable, format: str, details: Details) -> list[Block]:
         return oracle_blocks(result)
     if isinstance(result, InfoResult):
         return info_blocks(result, per_utterance=details.per_utterance)
+    if isinstance(result, EnrichResult):
+        return enrich_blocks(result, whole=format != "text")
     views = views_of(result)
     blocks = compare_blocks(result) if isinstance(result, CompareResult) else score_blocks(result)
     if isinstance(result, CompareResult) and format != "text":

@@ -1,0 +1,1 @@
+"""The files for a joint word|TAG model, and tags for lattices that have none."""

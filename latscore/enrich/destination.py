@@ -1,0 +1,152 @@
+"""Where tagged lattices and their symbol table go, so that every command finds the one from the other.
+
+A words.txt stands for all the lattices in its folder. So none is written where it would replace another system's
+table, or be taken for it.
+"""
+
+from __future__ import annotations
+
+import glob
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from fst.batch import Batch
+from fst.errors import InputError, quoted, warn
+from fst.formats.detect import JOB_ARCHIVE, lattice_format
+from fst.formats.kaldi_writer import binary_records, text_records
+from fst.outputs import check_writable, write_packed
+from fst.streams import Source, StrPath, split_fields
+from fst.symbols import SymbolTable
+
+_FILE_ENDINGS = (".gz", ".ark", ".lat", ".lats", ".txt")
+_RECORD = "tagging.txt"
+"""It holds the signature, and marks a folder as one that may be written again."""
+_FRAME_FILES = ("frame_shift", "frame_subsampling_factor")
+
+
+class Destination:
+    """A decode directory; or one archive, if the name is a file's."""
+
+    def __init__(self, output: StrPath, write_words: StrPath | None, hyp: object, *other_inputs: object) -> None:
+        name = os.fspath(output)
+        if not name or name.removesuffix(".gz").endswith((".slf", ".far")):
+            cause = f"tagged lattices are written for Kaldi, and cannot be named {quoted(name)}"
+            raise InputError(cause=cause, remedy="name a new folder; `lattice convert` gives other formats")
+        self._is_folder = os.path.isdir(name) or not (
+            name == "-"
+            or os.path.exists(name)
+            or name.endswith(_FILE_ENDINGS)
+            or JOB_ARCHIVE.fullmatch(Path(name).name)
+        )
+        self._folder = Path(name) if self._is_folder else Path(name).parent
+        self._archive = self._folder / "lat.1.gz" if self._is_folder else output
+        self._beside = self._is_folder or write_words is None
+        tables = [*([self._folder / "words.txt"] if self._beside else []), *filter(None, [write_words])]
+        self._tables = {os.path.realpath(path): path for path in tables}
+        if (
+            self._beside
+            and not self._is_folder
+            and (name == "-" or (os.path.exists(name) and not os.path.isfile(name)))
+        ):
+            raise InputError(cause="a pipe has no folder for words.txt", remedy="name that file with --write-words")
+        if os.path.realpath(self._archive) in self._tables:
+            raise InputError(self._archive, None, "it is named for both the lattices and their table", "name another")
+        if self._is_folder:
+            self._check_folder()
+        inputs = [file for one in (hyp, *other_inputs) for file in _files(one)]
+        for path in (self._archive, *tables):
+            if self._folder.exists() or not self._is_folder or Path(path).parent != self._folder:
+                check_writable(path, *inputs)
+        self._warn_of_frames(hyp)
+
+    @contextmanager
+    def open(self, table: SymbolTable, signature: str) -> Iterator[Callable[[Batch], None]]:
+        """Give a function that writes lattices. No file takes its name unless all are complete."""
+        words = "".join(f"{_field(symbol)} {label}\n" for label, symbol in table.items()).encode()
+        small = dict.fromkeys(self._tables.values(), words)
+        if self._is_folder:
+            small |= {self._folder / "num_jobs": b"1\n", self._folder / _RECORD: f"{signature}\n".encode()}
+        elif self._beside:
+            self._check_neighbours(words)
+        as_text = os.fspath(self._archive).removesuffix(".gz").endswith(".txt")
+
+        def write(batch: Batch) -> None:
+            for key in batch.keys:
+                _field(key)
+            archive.write(text_records(batch, None) if as_text else binary_records(batch))
+
+        with self._made_folder(), ExitStack() as stack:
+            for path, content in small.items():
+                file = stack.enter_context(write_packed(path))
+                file.write(content)
+                file.flush()
+            archive = stack.enter_context(write_packed(self._archive))
+            yield write
+
+    def _check_folder(self) -> None:
+        nearest = next(folder for folder in (self._folder, *self._folder.parents) if os.path.exists(folder))
+        if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+            cause = f"cannot write it ({nearest} is a file or read-only)"
+            raise InputError(self._folder, None, cause, "name a new folder, in one that you can write to")
+        own = ("lat.1.gz", "words.txt") if (self._folder / _RECORD).is_file() else ()
+        for file in sorted({file.name for file in self._folder.glob("*")}.difference(own)):
+            if file == "words.txt" or JOB_ARCHIVE.fullmatch(file):
+                raise InputError(self._folder, None, f"it already holds a system's {file}", "name a new folder")
+
+    @contextmanager
+    def _made_folder(self) -> Iterator[None]:
+        new = [folder for folder in (self._folder, *self._folder.parents) if not folder.exists()]
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            yield
+        except BaseException:
+            for folder in new:
+                with suppress(OSError):
+                    folder.rmdir()
+            raise
+
+    def _check_neighbours(self, words: bytes) -> None:
+        table, remedy = self._folder / "words.txt", "write to a new folder, or name the table with --write-words"
+        if table.exists():
+            if table.read_bytes() != words:
+                raise InputError(table, None, "the tagged lattices' symbol table would replace this one", remedy)
+            return
+        for file in sorted(self._folder.iterdir()):
+            if file.is_file() and file != Path(self._archive) and _has_ids(file):
+                raise InputError(file, None, "the tagged lattices' words.txt would be taken for this archive's", remedy)
+
+    def _warn_of_frames(self, hyp: object) -> None:
+        """A chain model's frame rate is read from the folder above a decode directory."""
+        if isinstance(hyp, str | os.PathLike) and os.path.exists(hyp):
+            above = Path(os.path.abspath(hyp if os.path.isdir(hyp) else Path(hyp).parent)).parent
+            new = Path(os.path.abspath(self._folder)).parent
+            if lost := [name for name in _FRAME_FILES if (above / name).is_file() and not (new / name).is_file()]:
+                warn(f"{above / lost[0]} is not above the new lattices; for their times, pass --frame-shift to `paths`")
+
+
+def _has_ids(file: Path) -> bool:
+    """Whether a file is Kaldi's lattices, which would look for a table beside them."""
+    with suppress(InputError):
+        return JOB_ARCHIVE.fullmatch(file.name) is not None or (
+            (found := lattice_format(Source.file(file))) is not None and found.name == "kaldi"
+        )
+    return False
+
+
+def _files(place: object) -> list[str]:
+    """The files that an input may stand for, as far as its name tells."""
+    if isinstance(place, list | tuple):
+        return [file for one in place for file in _files(one)]
+    if not isinstance(place, str | os.PathLike):
+        return []
+    name = os.fspath(place)
+    found = [name] if os.path.exists(name) else glob.glob(name.rpartition(":")[2])
+    return [*found, *(str(file) for one in found if os.path.isdir(one) for file in Path(one).iterdir())]
+
+
+def _field(text: str) -> str:
+    if split_fields(text) != [text]:
+        raise InputError(cause=f"Kaldi's files cannot hold the space in {quoted(text)}", remedy="write it as _")
+    return text

@@ -1,0 +1,125 @@
+"""Written text as a recogniser has it: in lower case, and without punctuation."""
+
+from __future__ import annotations
+
+import logging
+import re
+from dataclasses import replace
+from functools import cache
+
+from fst.errors import InputError, counted, quoted, some, warn
+from fst.streams import Source, StrPath, split_fields
+from latscore.annotate.hmm import UNKNOWN_TAG, UNKNOWN_WORD, Hmm, is_unknown
+from latscore.corpus import files
+from latscore.corpus.conllu import with_column
+from latscore.corpus.files import Transcripts
+from latscore.corpus.model import Corpus, Utterance, columns_of, tag_set, traits
+from latscore.corpus.normalising import Normaliser, is_punctuation
+from latscore.corpus.symbols import is_filler, nfc
+from latscore.decode.inputs import Inputs, choose_column
+
+log = logging.getLogger("latscore")
+
+_PENN_MARKS = re.compile("-[lr][rsc]b-|`+", re.IGNORECASE)
+
+
+class Speech:
+    """Reads the texts, treebanks and word lists of one command, so that a word is spelt alike in all of them."""
+
+    def __init__(self, inputs: Inputs, tags: str | None, keep_case: bool, keep_punctuation: bool) -> None:
+        self.inputs, self.separator, self.column = inputs, inputs.separator, choose_column(tags, [])
+        self._keep_case, self._keep_punctuation = keep_case, keep_punctuation
+        self._unignoring = inputs.normaliser.without_ignoring()
+        self.word = cache(self._word)
+
+    @property
+    def settings(self) -> dict[str, str | frozenset[str]]:
+        """For a signature."""
+        switches = {"keep-case": self._keep_case, "keep-punctuation": self._keep_punctuation}
+        return {
+            "separator": self.separator,
+            **({"tags": self.column} if self.column else {}),
+            **{name: "yes" for name, on in switches.items() if on},
+            **self.inputs.normaliser.settings,
+        }
+
+    def read(self, data: Transcripts, role: str, format: str | None = None, *, need_ids: bool = False) -> Corpus:
+        """The first treebank that is read settles the tag column. Utterances that lose all their words go."""
+        loaded = files.load(data, role, format, self.separator, need_ids=need_ids, sources_of=self.inputs.sources)
+        return self._spoken(loaded, self.inputs.normaliser)
+
+    def treebank(self, data: Transcripts) -> Corpus:
+        """To take tags from, so with the ignored words still in it."""
+        loaded = files.load(data, "the treebank", None, self.separator, need_ids=False, sources_of=self.inputs.sources)
+        if not traits(loaded).tagged:
+            raise InputError(traits(loaded).name, None, "it has no tags", "give CoNLL-U with XPOS or UPOS, or word|TAG")
+        return self._spoken(loaded, self._unignoring)
+
+    def file(self, path: StrPath) -> Source:
+        """A lexicon or a word list; `-` is standard input."""
+        source = Source.stdin() if path == "-" else Source.file(path)
+        source.encoding, source.limits = self.inputs.encoding, self.inputs.limits
+        return source
+
+    def tagged(self, text: Corpus, treebank: Transcripts | None) -> Corpus:
+        """A text without tags gets those of a hidden Markov tagger, if there is a treebank to train one on."""
+        known = traits(text)
+        if treebank is None:
+            return text
+        if known.tagged:
+            warn(f"{known.name} keeps its own tags, so --treebank is not used")
+            return text
+        hmm = Hmm.train(self.treebank(treebank))
+        found = zip(text.values(), hmm.tag([one.words for one in text.values()]), strict=True)
+        return Corpus((replace(one, tags=tags) for one, tags in found), replace(known, tagged=True, column=hmm.column))
+
+    def check_tags(self, corpus: Corpus) -> None:
+        """Before a tagged corpus is spelt as word|TAG."""
+        name = traits(corpus).name
+        for tag in tag_set(corpus):
+            symbol = self.symbol("w", tag)
+            if not self.separator or symbol.rpartition(self.separator)[2] != tag or split_fields(symbol) != [symbol]:
+                cause = f"the tag {quoted(tag)} could not be read back after the separator {quoted(self.separator)}"
+                raise InputError(name, None, cause, "choose another --separator, or rename the tag with --map-tags")
+        bare = {word: 0 for one in corpus.values() for word, tag, *_ in one.tokens if not (tag or is_filler(word))}
+        if bare:
+            warn(f"{name}: a tag is missing for {counted(len(bare), 'word')} ({some(bare)})")
+
+    def symbol(self, word: str, tag: str | None) -> str:
+        tag = UNKNOWN_TAG if word == UNKNOWN_WORD else tag
+        return f"{word}{self.separator}{tag}" if tag else word
+
+    def listed(self, word: str) -> str:
+        """A word of a lexicon or a symbol table, as `treebank` would give it: empty, if it would be left out."""
+        return self.word(self._unignoring.word(nfc(word)))
+
+    def _spoken(self, loaded: Corpus, normaliser: Normaliser) -> Corpus:
+        written = with_column(normaliser.corpus(loaded), self.column)
+        self.column, name = traits(written).column, traits(written).name
+        kept = [one for one in map(self._utterance, written.values()) if one.words or not loaded[one.id].words]
+        if not any(one.words for one in kept):
+            raise InputError(name, None, "it has no spoken word", "check that each line has an id and then words")
+        if len(kept) < len(written):
+            log.info("%s: left out %s without a spoken word", name, counted(len(written) - len(kept), "utterance"))
+        return Corpus(kept, replace(traits(written), numbered=False))
+
+    def _word(self, word: str) -> str:
+        """Fillers such as !SIL keep their spelling, since a recipe names them."""
+        if is_unknown(word):
+            return UNKNOWN_WORD
+        if not self._keep_punctuation:
+            if is_punctuation(word) or _PENN_MARKS.fullmatch(word):
+                return ""
+            word = word.replace("\u2019", "'")
+        return "_".join(split_fields(word if self._keep_case or is_filler(word) else nfc(word.lower())))
+
+    def _utterance(self, one: Utterance) -> Utterance:
+        words = list(map(self.word, one.words))
+        dropped = {position for position, word in enumerate(words) if not word}
+        if one._columns and not self._keep_punctuation:
+            dropped |= {position for position, own in enumerate(columns_of(one)) if own.upos == "PUNCT"}
+        tags = one.tags
+        if tags and UNKNOWN_WORD in words:
+            tags = [UNKNOWN_TAG if word == UNKNOWN_WORD else tag for word, tag in zip(words, tags, strict=True)]
+        one = replace(one, words=words, tags=tags)
+        return one._without(dropped) if dropped else one
