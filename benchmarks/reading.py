@@ -50,9 +50,9 @@ def with_latscore(path: Path) -> int:
 def seconds(function, path: Path) -> float:
     times = []
     for _ in range(3):
-        start = time.perf_counter()
+        start = time.process_time()
         function(path)
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return statistics.median(times)
 
 

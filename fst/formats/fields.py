@@ -6,7 +6,7 @@ import numpy as np
 
 from fst.errors import InputError, quoted
 from fst.jit import Bytes, Floats, Ints, kernel
-from fst.streams import Source
+from fst.streams import Source, count_lines
 
 _POWERS = np.array([float(10**power) for power in range(23)])
 _INFINITY = np.frombuffer(b"infinity", np.uint8)
@@ -28,7 +28,7 @@ class Fields:
         self.source, self.data, self._bytes = source, data, np.frombuffer(data, np.uint8)
         filled = self._bytes > 32
         most = int(np.count_nonzero(filled[1:] > filled[:-1])) + 1
-        spans, rows = np.empty((2, most), np.int64), np.empty((2, min(most, data.count(b"\n") + 1) + 1), np.int64)
+        spans, rows = np.empty((2, most), np.int64), np.empty((2, min(most, count_lines(data) + 1) + 1), np.int64)
         fields, count = _cut(self._bytes, quoting, comments, spans, rows)
         self.low, self.high = spans[:, :fields]
         self.first, self.line = rows[0, : count + 1], rows[1, :count] + lines_before
@@ -157,8 +157,12 @@ def _reals(data: Bytes, low: Ints, high: Ints, values: Floats) -> None:
 
 @kernel
 def _number(data: Bytes, low: Ints, high: Ints, codes: Ints, spans: Ints, slots: Ints) -> int:
-    count = 0
+    count, letters = 0, np.full(256, -1)  # Most names in SLF are one letter, and need no hashing.
     for field in range(len(low)):
+        letter = high[field] - low[field] == 1
+        if letter and letters[data[low[field]]] >= 0:
+            codes[field] = letters[data[low[field]]]
+            continue
         slot = slot_of(data, low[field], high[field], spans, slots)
         if slots[slot] == 0:
             if count == len(spans):
@@ -167,6 +171,8 @@ def _number(data: Bytes, low: Ints, high: Ints, codes: Ints, spans: Ints, slots:
             count += 1
             slots[slot] = count
         codes[field] = slots[slot] - 1
+        if letter:
+            letters[data[low[field]]] = codes[field]
     return count
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from fst.batch import Weights
 from fst.draft import Draft
 from fst.jit import Ints, offsets, rows
-from fst.streams import Source, refill
+from fst.streams import Source, count_lines, refill
 
 EPSILON = "<eps>"
 FRAMES_A_SECOND = 100
@@ -133,7 +133,7 @@ def line_batches(source: Source) -> Iterator[tuple[bytes, int]]:
                 yield data if data.endswith(b"\n") else data + b"\n", lines
             if damage:
                 raise damage
-            lines += data.count(b"\n")
+            lines += count_lines(data)
 
 
 def whole_text(source: Source) -> bytes:

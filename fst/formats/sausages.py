@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from fst.batch import Weights
 from fst.draft import Draft
-from fst.errors import InputError, quoted
+from fst.errors import InputError
 from fst.formats.fields import Fields
-from fst.formats.pieces import EPSILON, Entry, Piece, Reading, decoded, key_of, line_batches, listed
-from fst.jit import offsets, rows
-from fst.streams import Source, split_fields
+from fst.formats.pieces import EPSILON, Piece, Reading, decoded, key_of, line_batches, whole_text
+from fst.jit import Floats, Ints, offsets, rows
+from fst.streams import Source
 
 _LEAST = 1e-300
 """A probability that was printed as 0 still leaves its word for the oracle to find."""
@@ -34,10 +33,10 @@ def read_kaldi(source: Source, reading: Reading) -> Iterator[Piece]:
     """Lines of `id [ word probability ... ] ...`."""
     for data, lines in line_batches(source):
         if len((fields := Fields(source, data, lines, comments=False)).sizes):
-            yield _networks(fields)
+            yield _bracketed(fields)
 
 
-def _networks(fields: Fields) -> Piece:
+def _bracketed(fields: Fields) -> Piece:
     source, first, row = fields.source, fields.first, rows(fields.first)
     mark = np.where(fields.high - fields.low == 1, np.frombuffer(fields.data, np.uint8)[fields.low], 0)
     mark[first[:-1]] = 0
@@ -50,66 +49,66 @@ def _networks(fields: Fields) -> Piece:
     if wrong.any():
         line, remedy = fields.line_of(int(wrong.argmax())), "write `id [ word probability ... ] ...`"
         raise InputError(source.name, line, "the line is cut short or damaged", remedy)
-    slots = np.flatnonzero(opens)
-    sizes = np.flatnonzero(closes) - slots - 1
-    if (odd := slots[(sizes == 0) | (sizes % 2 == 1)]).size:
-        raise _unpaired(source, fields.line_of(int(odd[0])))
-    words = np.flatnonzero((depth == 1) & ~opens)[::2]
-    mass = fields.reals(words + 1)
-    fields.need(np.where((mass >= 0) & (mass < np.inf), mass, np.nan), words + 1, "a probability")
-    label, texts = fields.words(words)
-    first_state = offsets(np.bincount(row[slots], minlength=len(fields.sizes)) + 1)
-    state = np.repeat(np.arange(len(slots)) + row[slots], sizes // 2).astype(np.int32)
-    weights, finals = Weights.free(len(words)), Weights.not_final(int(first_state[-1]))
-    weights.graph[:] = -np.log(np.maximum(mass, _LEAST))
-    finals.put(first_state[1:] - 1, Weights.free(len(fields.sizes)))
     spans = zip(fields.low[first[:-1]].tolist(), fields.high[first[:-1]].tolist(), strict=True)
     keys = [key.lstrip("\ufeff") for key in decoded(source, (fields.data[low:high] for low, high in spans))]
+    slots = np.flatnonzero(opens)
+    return _networks(fields, keys, row[slots], slots + 1, np.flatnonzero(closes) - slots - 1)
+
+
+def read_mesh(source: Source, reading: Reading) -> Iterator[Piece]:
+    """A header, then lines of `align slot word probability ...`."""
+    fields = Fields(source, whole_text(source))
+    first, (codes, kinds) = fields.first[:-1], fields.words(fields.first[:-1])
+    slots, heading, detail = (
+        np.flatnonzero(np.array([kind in names for kind in kinds], np.bool_)[codes])
+        for names in ((b"align",), (b"name", b"numaligns", b"posterior"), (b"reference", b"hyps", b"info", b"time"))
+    )
+    heading, known = heading[heading < slots.min(initial=len(first))], np.zeros(len(first), np.bool_)
+    known[heading], known[detail], known[slots] = fields.sizes[heading] > 1, True, fields.sizes[slots] > 1
+    numbered = slots[known[slots]]
+    known[numbered] = fields.wholes(first[numbered] + 1) == np.arange(len(numbered))
+    if not known.all():
+        row = int(known.argmin())
+        raise fields.error(row, f"expected slot {np.searchsorted(slots, row)}", "give one whole mesh a file")
+    header = {kinds[codes[row]]: row for row in heading.tolist()}
+    if b"numaligns" not in header:
+        raise InputError(source.name, None, "the mesh is cut short: it has no numaligns", "copy it again")
+    if (count := fields.scores(first[[header[b"numaligns"]]] + 1)[0]) > source.limits.arcs:
+        raise source.limits.too_many_arcs(source.name, int(fields.line[header[b"numaligns"]]), "the mesh claims")
+    if count != len(slots):
+        cause = f"the mesh is cut short: it promises {count:,.0f} slots, and has {len(slots):,}"
+        raise InputError(source.name, None, cause, "copy it again")
+    key, total = key_of(source), 0.0
+    if (row := header.get(b"name", -1)) >= 0:
+        (key,) = decoded(source, [fields.data[fields.low[first[row] + 1] : fields.high[fields.first[row + 1] - 1]]])
+    if (row := header.get(b"posterior", -1)) >= 0:
+        total = _masses(fields, first[[row]] + 1)[0]
+    yield _networks(
+        fields, [key], np.zeros(len(slots), np.int64), first[slots] + 2, fields.sizes[slots] - 2, total or 1
+    )
+
+
+def _networks(fields: Fields, keys: list[str], owner: Ints, first: Ints, sizes: Ints, total: float = 1) -> Piece:
+    """From slots in order, each with its network, its first field and its number of fields."""
+    source = fields.source
+    if (odd := first[(sizes == 0) | (sizes % 2 == 1)]).size:
+        line = fields.line_of(int(odd[0]) - 1)
+        raise InputError(source.name, line, "a slot is not pairs of a word and its probability", "mend this line")
+    first_arc = offsets(sizes // 2)
+    slot = rows(first_arc)
+    words = first[slot] + 2 * (np.arange(len(slot)) - first_arc[slot])
+    label, texts = fields.words(words)
+    first_state = offsets(np.bincount(owner, minlength=len(keys)) + 1)
+    state = (slot + owner[slot]).astype(np.int32)
+    weights, finals = Weights.free(len(words)), Weights.not_final(int(first_state[-1]))
+    weights.graph[:] = np.log(total) - np.log(np.maximum(_masses(fields, words + 1), _LEAST))
+    finals.put(first_state[1:] - 1, Weights.free(len(keys)))
     arcs = state, state + 1, label.astype(np.int32), weights
     draft = Draft(source.name, keys, first_state, first_state[:-1].astype(np.int32), *arcs, finals)
     return Piece(draft, [EPSILON if word == "*DELETE*" else word for word in decoded(source, texts)])
 
 
-def read_mesh(source: Source, reading: Reading) -> Iterator[Piece]:
-    header, slots = {"name": key_of(source), "posterior": "1"}, list[list[Entry]]()
-    for number, line in source.lines():
-        kind, *rest = split_fields(line) or [""]
-        if kind == "align" and rest[:1] == [str(len(slots))] and len(slots) < source.limits.arcs:
-            slots.append(_slot(source, number, len(slots), rest[1:], _mass(source, number, header["posterior"]) or 1))
-        elif kind in ("name", "numaligns", "posterior") and not slots:
-            header[kind] = " ".join(rest)
-            if kind == "numaligns" and _mass(source, number, header[kind], "a count") > source.limits.arcs:
-                raise source.limits.too_many_arcs(source.name, number, "the mesh claims")
-        elif kind not in ("", "reference", "hyps", "info", "time"):
-            raise InputError(
-                source.name, number, f"expected slot {len(slots)}, found {quoted(line)}", "give one mesh a file"
-            )
-    if header.get("numaligns") != str(len(slots)):
-        cause = f"the mesh is cut short: it promises {header.get('numaligns')} slots, and has {len(slots)}"
-        raise InputError(source.name, None, cause, "copy it again")
-    return listed(source, [(header["name"], _joined(slots))])
-
-
-def _joined(slots: Sequence[list[Entry]]) -> list[Entry]:
-    return [*(arc for slot in slots for arc in slot), (len(slots), -1, EPSILON, 0.0, 0.0)]
-
-
-def _slot(source: Source, number: int, index: int, fields: Sequence[str], total: float) -> list[Entry]:
-    if not fields or len(fields) % 2:
-        raise _unpaired(source, number)
-    costs = [-math.log(max(_mass(source, number, text) / total, _LEAST)) for text in fields[1::2]]
-    words = [EPSILON if word == "*DELETE*" else word for word in fields[::2]]
-    return [(index, index + 1, word, cost, 0.0) for word, cost in zip(words, costs, strict=True)]
-
-
-def _unpaired(source: Source, number: int) -> InputError:
-    return InputError(source.name, number, "a slot is not pairs of a word and its probability", "mend this line")
-
-
-def _mass(source: Source, number: int, text: str, what: str = "a probability") -> float:
-    try:
-        if 0 <= float(text) < math.inf:
-            return float(text)
-    except ValueError:
-        pass
-    raise InputError(source.name, number, f"expected {what}, found {quoted(text)}", "mend this line")
+def _masses(fields: Fields, which: Ints) -> Floats:
+    mass = fields.reals(which)
+    fields.need(np.where((mass >= 0) & (mass < np.inf), mass, np.nan), which, "a probability")
+    return mass

@@ -43,7 +43,7 @@ def read(source: Source, reading: Reading) -> Iterator[Piece]:
                 yield from reader.pieces(text, bounds)
                 if not ended:
                     kept = data.rfind(b"\n", 0, int(text.fields.high[text.fields.first[bounds[-1]]])) + 1
-                    data, lines = data[kept:], lines + data.count(b"\n", 0, kept)
+                    data, lines = data[kept:], int(text.fields.line[bounds[-1]]) - 1
             elif not ended:  # One lattice fills the batch, and may be too large to read on.
                 check_lines(source, data.count(b"\n"))
                 if text.is_node.any() or text.is_link.any():
