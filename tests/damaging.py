@@ -109,6 +109,7 @@ def outcomes(name, original, examples):
 if __name__ == "__main__":
     warnings.simplefilter("error", RuntimeWarning)
     warnings.simplefilter("ignore", fst.InputWarning)
+    warnings.filterwarnings("ignore", ".*Cannot cache")
     with pytest.raises(IndexError):  # The checks are on.
         fields.whole_at(np.frombuffer(b"1", np.uint8), 0, 2)
     examples = int(sys.argv[2]) if sys.argv[2:] else 60

@@ -36,6 +36,7 @@ SAMPLES = {
     "T -3 A -1 L 0 1 0 0 a 2 0 0 c 3\nEnd; best -2\n",
     "moses-nbest": "0 ||| a b ||| lm= -9 ||| -2\n0 ||| a c ||| lm= -9 ||| -3\n",
     "jsonl-nbest": '{"id": "u", "texts": ["a c", " a  b", "a b"], "scores": [-3, -2, -5]}\n',
+    "jsonl-nbest of pairs": '{"id": "u", "nbest": [["a c", -3], ["a b", -2]]}\n',
     "sausages": f"u [ 1 {1 / math.e} ] [ 0 1 ] [ 2 {1 / math.e} 3 {1 / math.e**2} ]\n",
 }
 ABC = fst.SymbolTable(["<eps>", "a", "b", "c"])

@@ -21,6 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*(acoustic scores alone|give no
     "resave",
     [
         str.encode,
+        lambda text: text.replace("\n", "\r").replace(" ", "  ").encode("utf-8-sig"),
         lambda text: text.replace("\n", "\r\n").rstrip().encode("utf-16"),
         lambda text: gzip.compress(text.encode()),
     ],

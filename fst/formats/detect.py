@@ -54,11 +54,14 @@ _FORMATS = (
 def lattice_format(source: Source, name: str | None = None) -> Format | None:
     """The source's format, among those of one name if that is given; None if it does not look like lattices."""
     head = source.head()
-    fitting = (one for one in _FORMATS if name in (None, one.name) and (one.binary or b"\0" not in head))
-    return next(
-        (one for one in fitting if (nbest.recognises_json(head, source) if one is _JSON else one.recognises(head))),
-        None,
-    )
+    text = head.replace(b"\r\n", b" \n").replace(b"\r", b"\n")  # Its length tells whether it is the whole file.
+
+    def fits(one: Format) -> bool:
+        if one.binary:
+            return one.recognises(head)
+        return b"\0" not in head and (nbest.recognises_json(text, source) if one is _JSON else one.recognises(text))
+
+    return next((one for one in _FORMATS if name in (None, one.name) and fits(one)), None)
 
 
 def hold_lattices(sources: Sequence[Source]) -> bool:

@@ -23,7 +23,7 @@ _Hypothesis = tuple[Sequence[str], float, float]
 _SCORE = rb"-?\d+(?:\.\d*)?(?:e[-+]?\d+)?"
 _SRILM_LINE = re.compile(rb"\s*(?=\S*[-.])%s\s+%s\s+(\d+)((?:\s+\S+)*)\s*" % (_SCORE, _SCORE))
 _SPHINX3 = re.compile(rb"(\s*#.*\n)*\s*T\s+-?\d+\s+A\s+-?\d+\s+L\s")
-_MOSES = re.compile(rb"\s*\d+ \|\|\| .*\|\|\|.*\|\|\|")
+_MOSES = re.compile(rb"\s*\d+[ \t]*\|\|\|.*\|\|\|.*\|\|\|")
 _BYTELOG = 1024 * math.log(1.0001)
 _DECIPHER = (b"NBestList1.0", b"NBestList2.0")
 _PAUSE = "-pau-"
@@ -41,7 +41,7 @@ def recognises_srilm(head: bytes) -> bool:
 
 
 def recognises_sphinx3(head: bytes) -> bool:
-    return _SPHINX3.match(head.replace(b"\r", b"\n")) is not None
+    return _SPHINX3.match(head) is not None
 
 
 def recognises_moses(head: bytes) -> bool:
@@ -158,7 +158,7 @@ def read_json(source: Source, reading: Reading) -> Iterator[Piece]:
 
 
 def _json_list(source: Source, number: int, record: dict[str, object]) -> tuple[str, list[_Hypothesis]]:
-    """The list may also hold an object for each entry, with its `text` and its score."""
+    """The list may also hold an object for each entry, with its `text` and its score, or a pair of the two."""
     roles = ("id", ID_KEYS), ("text", _TEXT_KEYS), ("score", _SCORE_KEYS)
     id_keys, text_keys, score_keys = (keys_for(source, *role) for role in roles)
 
@@ -175,6 +175,8 @@ def _json_list(source: Source, number: int, record: dict[str, object]) -> tuple[
         if any(own := [under(score_keys, entry) is not None for entry in texts]):
             scores = [under(score_keys, entry) for entry in texts] if all(own) else []
         texts = [entry.get("text") for entry in texts]
+    elif isinstance(texts, list) and texts and all(isinstance(entry, list) and len(entry) == 2 for entry in texts):
+        texts, scores = map(list, zip(*texts, strict=True))
     if not isinstance(id, str | int):
         raise lacking("an id", id_keys)
     if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):

@@ -22,7 +22,7 @@ _KALDI = re.compile(rb"\s*(\S+[ \t]*[\r\n]+)*\S+[ \t]+\[[ \t]+\S+[ \t]+[\d.]+(e-
 
 
 def recognises_mesh(head: bytes) -> bool:
-    return _MESH.match(head.replace(b"\r", b"\n")) is not None
+    return _MESH.match(head) is not None
 
 
 def recognises_kaldi(head: bytes) -> bool:

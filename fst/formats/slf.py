@@ -27,7 +27,7 @@ _COPIED_SHARE = 10
 
 
 def recognises(head: bytes) -> bool:
-    return _OPENING.match(head.replace(b"\r", b"\n")) is not None and _SIGN.search(head) is not None
+    return _OPENING.match(head) is not None and _SIGN.search(head) is not None
 
 
 def read(source: Source, reading: Reading) -> Iterator[Piece]:

@@ -20,7 +20,7 @@ _SECTIONS = ["Frames", "Nodes", "Initial", "Final", "BestSegAscr", "Edges", "End
 
 
 def recognises(head: bytes) -> bool:
-    return _OPENING.match(head.replace(b"\r", b"\n")) is not None
+    return _OPENING.match(head) is not None
 
 
 def word_of(entry: str) -> str:
