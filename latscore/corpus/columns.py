@@ -35,16 +35,23 @@ def file_documents(sources: Sequence[Source]) -> list[str | None]:
     return [nfc(stem) if len(sources) > 1 else None for stem in stems]
 
 
-def blocks(sources: Sequence[Source], *, tabbed: int | None = None) -> Iterator[Block]:
-    """Cells are split at any white space; but at tabs alone, in a line that has `tabbed` cells or more that way."""
+def cells(line: str, tabbed: int | None) -> list[str]:
+    """Split at any white space; but at tabs alone, if the line has `tabbed` cells or more that way."""
+    if tabbed and " " in line and len(row := [one.strip(" ") for one in line.split("\t")]) >= tabbed and all(row):
+        return row
+    return split_fields(line)
+
+
+def blocks(sources: Sequence[Source], *, tabbed: int | None = None, comments: bool = False) -> Iterator[Block]:
+    """With `comments`, lines that begin with # are passed over."""
     for source, document in zip(sources, file_documents(sources), strict=True):
         block = Block(source.name, document, [], [])
         for number, raw in source.lines():
-            if line := nfc(raw.strip(" \t")):
-                row = split_fields(line)
-                if tabbed and " " in line and len(cells := [one.strip(" ") for one in line.split("\t")]) >= tabbed:
-                    row = cells if all(cells) else row
-                block.rows.append(row)
+            line = nfc(raw.strip(" \t\v\f"))
+            if comments and line.startswith("#"):
+                continue
+            if line:
+                block.rows.append(cells(line, tabbed))
                 block.lines.append(number)
             elif block.rows:
                 yield block
@@ -102,10 +109,10 @@ def without_ids(corpus: Corpus, format: str, roles: str) -> Iterator[Utterance]:
     return (one for one in corpus.values() if one.words)
 
 
-def joined(cells: Sequence[str], utterance: Utterance, corpus: Corpus) -> str:
+def joined(row: Sequence[str], utterance: Utterance, corpus: Corpus) -> str:
     """A line for a format that is split at any white space."""
-    line = "\t".join(cells)
-    if len(split_fields(line)) != len(cells):
+    line = "\t".join(row)
+    if len(split_fields(line)) != len(row):
         cause = f"utterance {quoted(utterance.id)} has a space inside a word or a label"
         raise InputError(traits(corpus).name, None, cause, "use --format conllu")
     return line

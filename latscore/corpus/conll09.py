@@ -9,26 +9,39 @@ from fst.errors import InputError, counted, quoted, warn
 from fst.streams import Source
 from latscore.corpus import columns
 from latscore.corpus.columns import Block
-from latscore.corpus.model import Columns, Corpus, Traits, Utterance, columns_of, without_markers
+from latscore.corpus.model import Columns, Corpus, Predicate, Traits, Utterance, columns_of, without_markers
 from latscore.corpus.trees import check_range, find_cycle
 
 _ID, _FORM, _LEMMA, _POS, _FEAT, _HEAD, _DEPREL, _PRED = 0, 1, 2, 4, 6, 8, 10, 13
 """From LEMMA to DEPREL, each column is followed by its predicted twin."""
-_WIDTH = 14
-_FIRST_LINE = re.compile(rb"1\s+(\S+\s+){7}((-?[0-9]+|_)\s+){2}(\S+\s+){2}[Y_-]\s+\S.*")
+_SYNTAX_WIDTH, _WIDTH = 12, 14
+_ANY_HEAD = re.compile("-?[0-9]+|_")
 _NO_HEAD = ("_", "-1")
 
 
 def recognises(head: bytes) -> bool:
-    first = head.lstrip().partition(b"\n")[0].partition(b"\r")[0]
-    # CoNLL-U with roles can be as wide, but has a head in its seventh column.
-    return _FIRST_LINE.fullmatch(first) is not None and not first.split()[6].isdigit()
+    """CoNLL-U with roles can be as wide, but has heads in its seventh column and rolesets in its eleventh."""
+    lines = (line.decode(errors="replace").strip(" \t") for line in head.splitlines())
+    rows = [columns.cells(line, _SYNTAX_WIDTH) for line in lines if line and not line.startswith("#")]
+    if not rows or len(rows[0]) < _SYNTAX_WIDTH or rows[0][_ID] != "1" or rows[0][_FEAT].isdigit():
+        return False
+    heads = rows[0][_HEAD : _HEAD + 2]
+    if heads != ["_", "_"]:
+        return all(map(_ANY_HEAD.fullmatch, heads))
+    wide = [row for row in rows if len(row) >= _WIDTH]
+    return len(rows[0]) >= _WIDTH and all(row[_DEPREL] == "_" and row[_PRED - 1] in ("Y", "_", "-") for row in wide)
 
 
 def read_conll09(sources: Sequence[Source], name: str, *, hypothesis: bool = False) -> Corpus:
-    """An empty lemma, tag or head is taken from its predicted twin, and so are relations if no word has one."""
-    sentences = [_checked(block) for block in columns.blocks(sources, tabbed=_WIDTH)]
+    """An empty lemma, tag or head is taken from its predicted twin, and so are relations if no word has one.
+
+    A file whose lines all end before PRED has no roles.
+    """
+    sentences = list(columns.blocks(sources, tabbed=_SYNTAX_WIDTH, comments=True))
     rows = [row for sentence in sentences for row in sentence.rows]
+    roles = "heads" if any(len(row) >= _WIDTH for row in rows) else None
+    for sentence in sentences:
+        _check(sentence, _WIDTH if roles else _SYNTAX_WIDTH)
     tagged = any(_either(row, _POS) != "_" for row in rows)
     parsed = any(row[_HEAD] not in _NO_HEAD or row[_HEAD + 1] not in _NO_HEAD for row in rows)
     relation = next((at for at in (_DEPREL, _DEPREL + 1) if parsed and any(row[at] != "_" for row in rows)), None)
@@ -45,7 +58,7 @@ def read_conll09(sources: Sequence[Source], name: str, *, hypothesis: bool = Fal
             [None if (tag := _either(row, _POS)) == "_" else tag for row in sentence.rows] if tagged else None,
             _heads(sentence, str(number)) if parsed else None,
             [row[relation] for row in sentence.rows] if relation else None,
-            predicates=columns.predicates(sentence.file, sentence.lines, [row[_PRED:] for row in sentence.rows]),
+            predicates=_predicates(sentence) if roles else None,
             document=sentence.document,
             _columns=[Columns(_either(row, _LEMMA), "_", "_", _either(row, _FEAT)) for row in sentence.rows],
         )
@@ -57,7 +70,7 @@ def read_conll09(sources: Sequence[Source], name: str, *, hypothesis: bool = Fal
             f"{cyclic[0].file}:{cyclic[0].lines[0]}: the heads form a cycle in {counted(len(cyclic), 'sentence')}, "
             "first here; they are scored as written"
         )
-    known = Traits(name, tagged, parsed, relation is not None, numbered=True, roles="heads")
+    known = Traits(name, tagged, parsed, relation is not None, numbered=True, roles=roles)
     return without_markers(Corpus(utterances, known))
 
 
@@ -77,15 +90,18 @@ def _either(row: Sequence[str], column: int) -> str:
     return row[column + 1] if row[column] == "_" else row[column]
 
 
-def _checked(block: Block) -> Block:
+def _predicates(block: Block) -> list[Predicate]:
+    return columns.predicates(block.file, block.lines, [row[_PRED:] for row in block.rows])
+
+
+def _check(block: Block, width: int) -> None:
     for expected, (line, row) in enumerate(zip(block.lines, block.rows, strict=True), 1):
-        if len(row) < _WIDTH:
+        if len(row) < width:
             cause = f"expected the {_WIDTH} columns of CoNLL-2009, found {len(row)}: {quoted(' '.join(row))}"
             raise InputError(block.file, line, cause, "separate the columns by tabs, and write _ in an empty one")
         if row[_ID] != str(expected):
             cause = f"expected word {expected}, found {quoted(row[_ID])}"
             raise InputError(block.file, line, cause, "number words from 1, with blank lines only between sentences")
-    return block
 
 
 def _heads(block: Block, id: str) -> list[int]:

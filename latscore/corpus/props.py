@@ -1,12 +1,14 @@
 """CoNLL-2004 and CoNLL-2005 props: a column of predicates' lemmas, then a column of bracketed spans for each.
 
-Columns may stand before the lemmas. The first of them holds the words, and the second the tags.
+Columns may stand before the lemmas. The first of them holds the words, and the second, unless it has
+brackets, the tags.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 from fst.errors import InputError, quoted
 from fst.streams import Source
@@ -34,14 +36,16 @@ def recognises(head: bytes) -> bool:
 def read_props(sources: Sequence[Source], name: str) -> Corpus:
     """Sentences are numbered from 1. If a sentence has no bracket columns at all, its predicates have no roles."""
     sentences = list(columns.blocks(sources))
-    lemmas = _lemma_column([row for sentence in sentences[:_SAMPLE] for row in sentence.rows])
+    sample = [row for sentence in sentences[:_SAMPLE] for row in sentence.rows]
+    lemmas = _lemma_column(sample)
+    tagged = lemmas > 1 and not _bracketed(sample, 1)
     utterances = []
     for number, block in enumerate(sentences, 1):
         predicates = _predicates(block, lemmas)
         words = [row[0] if lemmas else NO_WORD for row in block.rows]
-        tags = [None if row[1] == "_" else row[1] for row in block.rows] if lemmas > 1 else None
+        tags = [None if row[1] == "_" else row[1] for row in block.rows] if tagged else None
         utterances.append(Utterance(str(number), words, tags, predicates=predicates, document=block.document))
-    known = Traits(name, lemmas > 1, numbered=True, roles="spans", wordless=not lemmas)
+    known = Traits(name, tagged, numbered=True, roles="spans", wordless=not lemmas)
     return without_markers(Corpus(utterances, known))
 
 
@@ -77,18 +81,31 @@ def props_lines(corpus: Corpus) -> Iterator[str]:
         given = utterance.predicates or ()
         rows = [["-", *("*" for _ in given)] for _ in utterance.words]
         for column, one in enumerate(given, 1):
-            rows[one.position - 1][0] = one.lemma
-            for label, first, last in sorted(one.arguments, key=lambda argument: argument.last - argument.first):
+            rows[one.position - 1][0] = NO_WORD if one.lemma == "-" else one.lemma  # A dash would mean no predicate.
+            opening = sorted(one.arguments, key=lambda argument: (argument.first, -argument.last))
+            if not _can_be_bracketed(opening):
+                cause = f"the spans of {quoted(one.lemma)} in utterance {quoted(utterance.id)} do not fit in brackets"
+                raise InputError(traits(corpus).name, None, cause, "let no spans cross, and no label hold (, ) or *")
+            for label, first, last in reversed(opening):
                 rows[first - 1][column] = f"({label}{rows[first - 1][column]}"
                 rows[last - 1][column] += ")"
         yield from (columns.joined(row, utterance, corpus) for row in rows)
         yield ""
 
 
+def _can_be_bracketed(opening: Sequence[Argument]) -> bool:
+    crossing = any(one.first < other.first <= one.last < other.last for one, other in combinations(opening, 2))
+    return not crossing and all(re.fullmatch(r"[^()*]+", one.label) for one in opening)
+
+
 def _lemma_column(rows: Sequence[Sequence[str]]) -> int:
     """The last column that all lines have and that is not mostly bracket cells."""
     shared = range(min(map(len, rows), default=0))
-    return max((at for at in shared if 2 * sum(bool(_CELL.fullmatch(row[at])) for row in rows) <= len(rows)), default=0)
+    return max((at for at in shared if not _bracketed(rows, at)), default=0)
+
+
+def _bracketed(rows: Sequence[Sequence[str]], column: int) -> bool:
+    return 2 * sum(bool(_CELL.fullmatch(row[column])) for row in rows) > len(rows)
 
 
 def _predicates(block: Block, lemmas: int) -> list[Predicate]:

@@ -69,9 +69,14 @@ class Matching:
         return self._row(self._r.count(self.ref.first[ours[whole]]), judged)
 
     def judged_for_roles(self) -> Flags:
-        """Which hypothesis words fall in a reference sentence that has roles. An insertion goes with the last pair."""
+        """Which hypothesis words fall in a reference sentence that has roles.
+
+        An insertion goes with the last pair, or with the next if that is the first of its own sentence.
+        """
         r, h = self._r, self._h
         nearest = r.first[h.utterance]
+        sentences, first_pair = np.unique(self.hyp.of_word[self._partner[self._paired]], return_index=True)
+        nearest[self.hyp.first[sentences]] = self._paired[first_pair]
         nearest[self._partner[self._paired]] = self._paired
         has_roles = np.append(self.ref.has_roles[self.ref.of_word], True)[np.maximum.accumulate(nearest)]
         judged: Flags = has_roles | (r.sizes == 0)[h.utterance]
