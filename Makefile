@@ -19,6 +19,7 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/lattices.py
 	$(BIN)/python benchmarks/comparison.py
 	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/enriching.py
 
 clean:
 	rm -rf .venv build dist *.egg-info

@@ -45,6 +45,6 @@ def test_the_examples_are_what_their_script_makes(tmp_path):
 
     subprocess.run([sys.executable, EXAMPLES / "generator/make.py", tmp_path], check=True)
     made = [path for path in tmp_path.rglob("*") if path.is_file()]
-    assert len(made) == 27
+    assert len(made) == 28
     for path in made:
         assert content(path) == content(EXAMPLES / path.relative_to(tmp_path))

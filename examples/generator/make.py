@@ -28,6 +28,14 @@ def conllu(key: str, tree: Word, *, labelled: bool = False) -> str:
     return "\n".join(lines) + "\n\n"
 
 
+def lexicon(words: set[str]) -> str:
+    """Letters stand for phones. As in most lexicons, a contraction is one word."""
+    spelt = [(word, word.replace("'", "")) for word in (words - {"<unk>", "n't"}) | {"didn't", "wouldn't", "zebra"}]
+    return "<unk> spn\n" + "".join(
+        f"{word} {' '.join(letters)}\n" for word, letters in sorted([*spelt, ("read", "red")])
+    )
+
+
 def main(folder: Path) -> None:
     grammar, draw = Grammar(seed=1), random.Random(2)
     sentences = {}
@@ -44,6 +52,8 @@ def main(folder: Path) -> None:
     for system, decoder in decoders.items():
         table = "".join(f"{symbol} {label}\n" for symbol, label in decoder.table.items())
         write(folder / f"exp/{system}/graph/words.txt", table)
+
+    write(folder / "dict/lexicon.txt", lexicon(set(decoders["word"].symbols)))
 
     for name, spoken in sentences.items():
         for file, form in (("text", "{}"), ("text.pos", "{}|{}")):
