@@ -11,11 +11,10 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from timing import LATSCORE, SHARED, machine, side_by_side
-
 from fst.formats.kaldi_writer import binary_records
 from fst.formats.locate import locate
 from fst.formats.reader import LatticeStream
+from timing import LATSCORE, SHARED, machine, side_by_side
 
 
 def repeat(decode: Path, folder: Path, times: int) -> Path:
