@@ -2,7 +2,7 @@
 
     python benchmarks/reading.py [--decode DIR] [--repeats 2]
 
-Both are timed inside one process, with the kernels compiled and the files in the cache.
+Both are timed in CPU seconds inside one process, with the kernels compiled and the files in the cache.
 """
 
 import argparse
@@ -56,6 +56,13 @@ def seconds(function, path: Path) -> float:
     return statistics.median(times)
 
 
+def compare(name: str, loop, path: Path) -> None:
+    if not (arcs := loop(path)) <= with_latscore(path) <= 1.01 * arcs:  # SLF gains two arcs a lattice.
+        raise SystemExit(f"the two readers disagree on the arcs in {name}")
+    plain, own = seconds(loop, path), seconds(with_latscore, path)
+    print(f"{name}: loop {plain:.2f} s, latscore {own:.2f} s, {plain / own:.1f} times as fast")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--decode", type=Path, default=SHARED / "exp/joint/decode_dense")
@@ -68,11 +75,11 @@ def main() -> None:
             path = Path(folder, format)
             latscore.lattice_convert(options.decode, path, format=format)
             path.write_bytes(path.read_bytes() * options.repeats)
-            if not loop(path) <= with_latscore(path) <= 1.01 * loop(path):  # SLF gains two arcs a lattice.
-                raise SystemExit(f"the two readers disagree on the arcs in {format}")
-            plain, own = seconds(loop, path), seconds(with_latscore, path)
-            size = f"{format}, {path.stat().st_size / 1e6:.0f} MB"
-            print(f"{size}: loop {plain:.2f} s, latscore {own:.2f} s, {plain / own:.1f} times as fast")
+            compare(f"{format}, {path.stat().st_size / 1e6:.0f} MB", loop, path)
+        (apart := Path(folder, "apart")).mkdir()
+        for number, text in enumerate(lattices := Path(folder, "slf").read_bytes().split(b"VERSION=")[1:]):
+            (apart / f"{number}.slf").write_bytes(b"VERSION=" + text)
+        compare(f"slf, {len(lattices)} files", lambda path: sum(map(loop_over_slf, path.iterdir())), apart)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -56,6 +57,8 @@ class Survey:
                 )
             return {label: int(label) for label in self.labels}
         chosen = as_words = {label: table.find(label) for label in self.labels}
+        if None not in as_words.values() and not self.numeric:
+            return cast(dict[str, int], as_words)
         as_ids = {label: int(label) if is_label(label) and int(label) in table else None for label in self.labels}
         if table.name != OWN_WORDS and self.numeric and None not in as_ids.values():
             if None not in as_words.values() and as_words != as_ids:

@@ -17,7 +17,7 @@ SCALES = {"l": ("lmscale", 1.0), "r": ("prscale", 1.0), "n": ("ngscale", 1.0), "
 SCALES |= {f"x{n}": (f"x{n}scale", 0.0) for n in range(1, 10)}
 
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?(?=$|[a-z]+=)")
-_NULL = "!NULL"
+_NULL, _BACKSLASH = "!NULL", ord("\\")
 _UNSCORED = {"", _NULL, "!SENT_START", "!SENT_END", "!ENTER", "!EXIT", "<s>", "</s>", "<sil>"}
 _SHORT = {"START": "S", "END": "E", "WORD": "W", "acoustic": "a", "language": "l", "ngram": "n", "time": "t"}
 _SHORT_IN_HEADER = {"UTTERANCE": "U", "SUBLAT": "S", "NODES": "N", "LINKS": "L"}
@@ -39,7 +39,8 @@ class Text:
         self.is_node = (self.column("I") >= 0) & ~self.is_link
         worded = np.flatnonzero(self.column("W") >= 0)
         codes, texts = fields.words(self.column("W")[worded])
-        words, labels = decoded(fields.source, map(_unescaped, texts)), {EPSILON: 0}
+        plain = (_unescaped(text) if _BACKSLASH in text or text[:1] in b"\"'" else text for text in texts)
+        words, labels = decoded(fields.source, plain), {EPSILON: 0}
         self.label, self.penalised = np.full(len(self.is_link), -1, np.int32), np.zeros(len(self.is_link), np.bool_)
         numbers = [0 if word in _UNSCORED else labels.setdefault(word, len(labels)) for word in words]
         self.labels, self.label[worded] = list(labels), np.array(numbers, np.int32)[codes]
@@ -67,6 +68,8 @@ class Text:
 
     def numbers(self, name: str, own: Ints) -> tuple[Ints, Floats]:
         """Which of some rows have this field, and its values. The row -1 has none."""
+        if name not in self.present:
+            return np.empty(0, np.int64), np.empty(0)
         fields = self.column(name)[own]
         given = np.flatnonzero((fields >= 0) & (own >= 0))
         return given, self.fields.scores(fields[given])
