@@ -10,7 +10,7 @@ DISTINCT = ("words", "pairs")
 TAG_COLUMNS = ("xpos", "upos")
 MODEL_KINDS = ("tagger", "parser", "chunker", "roles")
 
-REF_FORMATS = ("text", "conllu", "conll09", "props", "trn", "jsonl", "lines")
+REF_FORMATS = ("text", "conllu", "conll09", "props", "trn", "stm", "ctm", "jsonl", "lines")
 HYP_FORMATS = (*REF_FORMATS, *FORMAT_NAMES)
 OUTPUT_FORMATS = ("text", "pos", "conllu", "conll09", "props")
 PATH_FORMATS = ("text", "pos", "conllu", "trn", "ctm", "sausages", "jsonl")

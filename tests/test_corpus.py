@@ -125,8 +125,6 @@ def test_sentences_without_ids_pair_by_position_only_if_the_counts_agree(write):
         (conllu(u="a/X/0/r", v="b/X/0/r").replace("# sent_id = v\n", ""), "f:4: this sentence has no id"),
         ("u1 a\nu2 caf\xe9\n".encode("latin-1"), "f:2: the text is not UTF-8"),
         ("u1 a\n".encode("utf-16-le"), "f:1: this is binary data, or UTF-16"),
-        ("a { b / c } (u1)\n", "f:1: latscore cannot score the alternation '{ b / c }'"),
-        ("rec A 0.1 0.4 good\nrec A 0.6 0.2 day\n", "STM or CTM"),
         ('{"id": "u", "text": "a"}\n{"id": "v", "te', "f:2: expected one whole JSON object"),
         ("\n \n", "f: it is empty"),
         ("u1 " + "a" * 2**24, "f:1: the line is over 16 MB long"),

@@ -106,7 +106,10 @@ def test_best_costs_equal_openfsts(shared, name, cost, labels):
 @pytest.mark.parametrize(
     ("case", "flags", "expected"),
     [
+        ("alternations", [], {"best wer": 1}),
         ("braces-in-word", [], {"best wer": 1}),
+        ("ctm-out-of-order", [], {"best wer": 0}),
+        ("stm-angle-word", [], {"best wer": 0}),
         ("sclite-weights", [], {"best wer": 5}),
         ("sclite-weights", ["--align", "sclite"], {"best wer": 6}),
         ("conllu-blank-lines", [], {"best uas": 4, "best las": 3}),
@@ -154,6 +157,34 @@ def test_real_transcripts(shared, command, ref, hyp, flags, expected):
         "best"
     ]["wer"]
     assert (wer["errors"], wer["ref"]) == expected
+
+
+@pytest.mark.parametrize(
+    ("ref", "hyp", "flags", "expected"),
+    [
+        ("wild/trn/sctk/csrnab.ref", "csrnab.hyp", "", (169, 1406, 26, 12, 131)),
+        ("wild/trn/sctk/tests.ref", "tests.hyp", "--fragments --optional-words", (121, 266)),
+        ("wild/trn/sctk/tests.ref", "tests.hyp", "", (167, 266)),
+        ("wild/stm-ctm/sctk/lvc_ref.stm", "lvc_hyp.ctm", "", (937, 1779, 171, 226, 540)),
+        ("wild/stm-ctm/sctk/lvc_ref.stm", "lvc_hypc.ctm", "", (937, 1779, 171, 226, 540)),
+        ("wild/stm-ctm/sctk/lvc_refe.stm", "lvc_hyp.ctm", "", (880, 1672)),
+        ("wild/stm-ctm/sctk/test.cantonese.stm", "test.cantonese.ctm", "", (16, 34)),
+        ("wild/stm-ctm/sctk/stm2ctm_missing.ref.stm", "stm2ctm_missing.hyp-missfile1.ctm", "", (107, 162)),
+        ("wild/stm-ctm/sctk/tima_ref.ctm", "tima_hyp.ctm", "", (410, 923)),  # As in NIST's own expected output.
+        ("pitfalls/alternations/ref.trn", "hyp.trn", "", (1, 9, 0, 0, 1)),
+        ("pitfalls/ctm-out-of-order/ref.stm", "hyp.ctm", "", (0, 6)),
+        ("pitfalls/stm-angle-word/ref.stm", "hyp.ctm", "", (0, 5)),
+    ],
+)
+def test_nist_files_score_as_in_sclite(shared, command, ref, hyp, flags, expected):
+    inputs = shared / ref, (shared / ref).with_name(hyp)
+    found = command("score", *inputs, "--json", "--align", "sclite", "--fold-case", *flags.split()).json
+    assert tuple(found["paths"]["best"]["wer"].values())[: len(expected)] == expected
+
+
+def test_a_recording_that_the_stm_lacks_is_refused(shared, command):
+    stem = shared / "wild/stm-ctm/sctk/stm2ctm_missing"
+    command("score", f"{stem}.ref.stm", f"{stem}.hyp-extra.ctm").refused("no such recording", "9999")
 
 
 @pytest.mark.parametrize("hyp", ["parsed/joint.eval.conllu", "exp/joint/decode_eval"])

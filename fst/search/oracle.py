@@ -80,8 +80,8 @@ def oracle_routes(
     return Routes(first, route[: first[-1]], total, np.arange(len(batch))), penalty
 
 
-def penalties(batch: Batch, routes: Routes, arcs: Classes, references: References, *, by_fine: bool = False) -> Ints:
-    """The penalty of each route: that of the oracle of a lattice which holds this route alone."""
+def as_lattices(batch: Batch, routes: Routes, arcs: Classes) -> tuple[Batch, Classes]:
+    """A lattice for each route, with its words alone. Its oracle's penalty says how far the route is."""
     spoken = arcs.coarse[routes.arcs] != FREE
     used, first = routes.arcs[spoken], offsets(spoken.astype(np.int64))[routes.first]
     first_state = first + np.arange(len(first))
@@ -93,8 +93,7 @@ def penalties(batch: Batch, routes: Routes, arcs: Classes, references: Reference
     keys = [batch.keys[index] for index in routes.lattice.tolist()]
     parts = target, batch.label[used], batch.arcs[used], finals
     chains = Batch(batch.origin, keys, first_state, offsets(leaves), *parts, batch.limits)
-    own = References(references.low[routes.lattice], references.high[routes.lattice], references.classes)
-    return oracle_routes(chains, Scale(), Classes(arcs.coarse[used], arcs.fine[used]), own, by_fine=by_fine)[1]
+    return chains, Classes(arcs.coarse[used], arcs.fine[used])
 
 
 def within_reach(batch: Batch, arcs: Classes, references: References) -> Ints:

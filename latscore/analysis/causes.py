@@ -48,14 +48,14 @@ def causes(
     best: object,
     oracles: Sequence[object],
     vocabulary: Vocabulary,
-    reach: Mapping[str, Sequence[int]],
+    reach: Mapping[str, Sequence[tuple[str, int]]],
 ) -> dict[str, Cause]:
     """The word causes add up to the word errors, and the tag causes to the right words that have a wrong tag.
 
     `reach` has `Searcher.within_reach` for each lattice with a path.
     """
     tally = pool.tally
-    refs, hyps = list(pool.result.reference.values()), list(pool.result.hypotheses["best"].values())
+    refs, hyps = list(tally.ref.values()), list(tally.hyp.values())
     tag_causes = ["tag_not_in_lattice", "tag_outscored"] if vocabulary.tagged else ["tag_by_tagger"]
     struck = {
         key: Counter[str]() for key in TITLES if key.startswith("word") or (key in tag_causes and "pos" in tally.hits)
@@ -65,9 +65,10 @@ def causes(
         if id not in reach:
             struck["word_no_lattice"].update(refs[row].words)
             continue
-        witnesses = [_Path(tally.hits_of(other), tally.steps(other)) for other in others]
         path, ref, hyp = _Path(tally.hits_of(row), tally.steps(row)), refs[row], hyps[row]
-        for key, word in _word_causes(ref, hyp, path, witnesses, vocabulary, reach[id]):
+        witnesses = [_Path(tally.hits_of(one), tally.steps(one)) for one in others if refs[one].words == ref.words]
+        reached = _reached(ref.words, reach[id])
+        for key, word in _word_causes(ref, hyp, path, witnesses, vocabulary, reached):
             struck[key][word] += 1
         for i, j in path.steps if "pos" in tally.hits else ():
             if (
@@ -79,12 +80,20 @@ def causes(
                 and ref.tags[i] != hyp.tags[j]
             ):
                 there = vocabulary.tagged and (
-                    reach[id][i] > 1 or any(one.hits["word"][i] and one.hits["pos"][i] for one in witnesses)
+                    reached[i] > 1 or any(one.hits["word"][i] and one.hits["pos"][i] for one in witnesses)
                 )
                 struck[tag_causes[there]][ref.words[i]] += 1
     if not struck["word_no_lattice"]:
         del struck["word_no_lattice"]
     return {key: Cause(words.total(), tuple(word for word, _ in words.most_common(5))) for key, words in struck.items()}
+
+
+def _reached(words: Sequence[str], reach: Sequence[tuple[str, int]]) -> list[int]:
+    """Where the oracle reads the reference's alternations otherwise than the best path, words go by their spelling."""
+    if list(words) == [word for word, _ in reach]:
+        return [level for _, level in reach]
+    levels = dict(sorted(reach))
+    return [levels.get(word, 0) for word in words]
 
 
 def _word_causes(
@@ -109,5 +118,5 @@ def _word_causes(
                 yield key if vocabulary.has(ref.words[i]) else "word_not_in_vocabulary", ref.words[i]
             elif j is not None:
                 # Between right words, an insertion was forced only if the oracle paths have it too.
-                forced = min(one.inserted_after(passed) for one in witnesses)
+                forced = min((one.inserted_after(passed) for one in witnesses), default=0)
                 yield "word_not_in_lattice" if place < forced else "word_outscored", hyp.words[j]

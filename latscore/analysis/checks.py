@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import chain
 
-from fst.errors import quoted, some, warn
+from fst.errors import InputError, quoted, some, warn
 from fst.limits import Limits
+from latscore.corpus.alternations import with_alternations
 from latscore.corpus.model import Corpus, Traits, tag_set, tags_outside, traits
-from latscore.corpus.normalising import Normaliser
+from latscore.corpus.normalising import Normaliser, is_bracketed
 from latscore.metrics.scores import Scores
 
 _ENOUGH_WORDS = 20
@@ -25,8 +27,25 @@ def check_lengths(corpus: Corpus, limits: Limits) -> None:
             raise limits.refusal("words", traits(corpus).name, None, what, "score it in shorter segments")
 
 
+def check_annotatable(hyp: Corpus) -> None:
+    name = traits(hyp).name
+    if branching := with_alternations(hyp.values()):
+        cause = f"words with alternations cannot be tagged or parsed: {some(branching)}"
+        raise InputError(name, None, cause, "keep one branch of each, or leave out the models")
+    if traits(hyp).wordless:
+        raise InputError(name, None, "there are no words to tag or label", "put them in a first column")
+
+
 def notes_on_absent(ref: Traits, hyp: Traits, scores: Scores) -> tuple[str, ...]:
     """One line on how to get the measures that the inputs did not allow, if there are any."""
+    if ref.roles and ref.roles != hyp.roles:
+        cause = f"the reference has them on {ref.roles} and {hyp.name} on {hyp.roles}; " if hyp.roles else ""
+        return (
+            *notes_on_absent(replace(ref, roles=None), hyp, scores),
+            f"for semantic roles, {cause}pass --roles MODEL",
+        )
+    if ref.wordless or hyp.wordless:
+        return ("a props file has no words, so both sides are taken to have the same, and WER says nothing",)
     tags, trees = "POS-WER and POS", "UAS, LAS, US and LS"
     parser = "--treebank FILE (to train on) or --parser MODEL"
     if not ref.parsed:
@@ -108,6 +127,9 @@ def _warn_of_style(ref: Corpus, hyp: Corpus, errors: int) -> None:
         "punctuation; to leave it out, pass --drop-punctuation": explained(Normaliser(drop_punctuation=True).word),
         "clitics such as n't and 's, which only one writes apart; split them alike on both sides": 2 * apart,
     }
+    if optional := [word for word in sides[0] if is_bracketed(word) and word not in sides[1]]:
+        remedy = "to make such words optional, pass --optional-words"
+        warn(f"{traits(ref).name}: brackets count as spelling in {some(optional)}; {remedy}")
     for habit, count in suspects.items():
         if count >= max(2, errors / 10):
             warn(f"{traits(hyp).name} and the reference seem to differ in {habit}")

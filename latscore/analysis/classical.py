@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fst.jit import Floats, Ints, rows
+from fst.jit import Floats, Ints, offsets, rows
 from latscore.metrics.tally import Tally
 
 Outcome = dict[str, float | None]
@@ -60,22 +60,30 @@ def error_segments(a: Tally, b: Tally) -> Ints:
     """MAPSSWE's segments, as rows of (utterance, errors of a, errors of b).
 
     Segments lie between the ends of an utterance and runs of two or more words that both systems have right, with
-    no insertion between them.
+    no insertion between them. An utterance whose alternations the systems read differently is one segment.
     """
-    utterance = rows(a.first)
+    alike = np.array([x.words == y.words for x, y in zip(a.ref.values(), b.ref.values(), strict=True)], np.bool_)
+    first = offsets(np.diff(a.first) * alike)
+    utterance = rows(first)
     before = np.arange(len(utterance)) + utterance  # The gap before each word; an utterance has one more, at its end.
-    inserted = a.insertions(), b.insertions()
-    good = a.hits["word"] & b.hits["word"]
+    inserted, right = [], []
+    for side in (a, b):
+        own = np.zeros(first[-1] + len(alike), np.int64)
+        own[np.repeat(alike, np.diff(first) + 1)] = side.insertions()[np.repeat(alike, np.diff(side.first) + 1)]
+        own[(first[:-1] + np.arange(len(alike)))[~alike]] = side.table.columns["wer"][~alike, 0]
+        inserted.append(own)
+        right.append(side.hits["word"][alike[rows(side.first)]])
+    good = right[0] & right[1]
     closes_run = good[1:] & good[:-1] & (utterance[1:] == utterance[:-1])
     closes_run &= (inserted[0] + inserted[1])[before[1:]] == 0
     # Each gap shares a segment with the word after it. One begins with each utterance, and inside each boundary.
     begins = np.zeros(len(inserted[0]), np.bool_)
     begins[before[1:][closes_run]] = True
-    starts = a.first[:-1] + np.arange(len(a.first) - 1)
+    starts = first[:-1] + np.arange(len(alike))
     begins[starts] = True
     places = np.flatnonzero(begins)
-    for errors, tally in zip(inserted, (a, b), strict=True):
-        errors[before] += ~tally.hits["word"]
+    for errors, hits in zip(inserted, right, strict=True):
+        errors[before] += ~hits
     table = np.column_stack([np.searchsorted(starts, places, "right") - 1, *np.add.reduceat(inserted, places, axis=1)])
     segments: Ints = table[table[:, 1:].any(1)]
     return segments

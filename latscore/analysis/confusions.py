@@ -4,21 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 
-from latscore.corpus.model import Corpus
 from latscore.metrics.tally import Tally
 
 Confusion = tuple[str | None, str | None, int]
 """What the reference has, what the hypothesis has (None for nothing), and how often."""
 
 
-def confusions(ref: Corpus, hyp: Corpus, tally: Tally) -> dict[str, list[Confusion]]:
+def confusions(tally: Tally) -> dict[str, list[Confusion]]:
     """Lists for "word", "tag" and "relation", commonest first.
 
     So that one error is listed once, tags count only where the word is right, and relations where the head is.
     """
     kinds = {"word": "word", "tag": "pos", "relation": "las"}
     found = {kind: Counter[tuple[str | None, str | None]]() for kind, key in kinds.items() if key in tally.hits}
-    for index, (wanted, given) in enumerate(zip(ref.values(), hyp.values(), strict=True)):
+    for index, (wanted, given) in enumerate(zip(tally.ref.values(), tally.hyp.values(), strict=True)):
         hits, tokens = tally.hits_of(index), (wanted.tokens, given.tokens)
         for i, j in tally.steps(index):
             if i is None or j is None or not hits["word"][i]:

@@ -9,7 +9,7 @@ from fst.batch import Scale
 from fst.errors import InputError, check_choice, counted, warn
 from fst.parallel import thread_count
 from fst.search.pruning import check_beam
-from latscore.analysis.checks import check_lengths, notes_on_absent, warn_of_mismatch
+from latscore.analysis.checks import check_annotatable, check_lengths, notes_on_absent, warn_of_mismatch
 from latscore.analysis.result import ScoreResult
 from latscore.analysis.signature import Setting
 from latscore.annotate.annotator import Annotator
@@ -17,9 +17,12 @@ from latscore.annotate.interfaces import Tagger
 from latscore.annotate.plan import Job, carry_out
 from latscore.choices import ALIGNMENTS, MISSING, ORACLE_BY
 from latscore.corpus.conllu import with_column
+from latscore.corpus.cutting import matched, with_words
 from latscore.corpus.model import Corpus, Traits, Utterance, traits
 from latscore.corpus.pairing import Pairing, pair, select
+from latscore.corpus.shows import Shows, report_absent
 from latscore.decode.inputs import Inputs, Opened, choose_column, traits_of
+from latscore.decode.joined import joined_paths
 from latscore.decode.lattices import Lattices
 from latscore.decode.sketch import Gains
 from latscore.metrics.tally import tally
@@ -36,6 +39,9 @@ class Rules:
     jobs: int | None
     beam: float | None = None
     cer: bool = False
+    documents: bool | None = False
+    """Whether to align whole documents. None leaves it to `--segments`."""
+    all_measures: bool = False
 
     def __post_init__(self) -> None:
         check_choice("the alignment", self.align, ALIGNMENTS)
@@ -71,9 +77,9 @@ class Evaluation:
         self._systems, self._annotator, self._inputs, self.rules = systems, annotator, inputs, rules
         wanted = traits(ref)
         if only in ("wer", "ser", "cer", "pos_wer", "pos_ser", "pos"):
-            wanted = replace(wanted, parsed=False, tagged=wanted.tagged and only.startswith("pos"))
+            wanted = replace(wanted, parsed=False, tagged=wanted.tagged and only.startswith("pos"), roles=None)
         self._jobs = [_plan(wanted, system, annotator) for system in systems]
-        annotating = any(job.tag or job.parse for job in self._jobs)
+        annotating = any(job.tag or job.parse or job.roles for job in self._jobs)
         offers = [traits(ref).offered, *(traits_of(system.hyp).offered for system in systems)]
         self._column = choose_column(rules.tags, offers + (annotator.offers() if annotating else []))
         self.reference = with_column(ref, self._column)
@@ -86,17 +92,22 @@ class Evaluation:
 
     def run(self, kinds: Sequence[str] = ("best", "oracle"), *, drawings: bool = False) -> list[ScoreResult]:
         """Score each system's paths. A transcript has only the best."""
+        segments, fold = self._inputs.segments, "fold-case" in self._inputs.normaliser.settings
+        hyps = [
+            matched(self.reference, one.hyp, segments, fold_case=fold) if isinstance(one.hyp, Corpus) else one.hyp
+            for one in self._systems
+        ]
+        if self._joins(hyps):
+            return self._run_on_documents(hyps, kinds)
         found, sketches = [], []
-        for system in self._systems:
+        for system, hyp in zip(self._systems, hyps, strict=True):
             by = self._oracle_by(system)
             gains = Gains(by) if drawings and "oracle" in kinds else None
-            if isinstance(system.hyp, Lattices):
+            if isinstance(hyp, Lattices):
                 beam, jobs = self.rules.beam, self.rules.jobs
-                found.append(
-                    system.hyp.paths(kinds, system.scale, self.reference, by, beam=beam, gains=gains, jobs=jobs)
-                )
+                found.append(hyp.paths(kinds, system.scale, self.reference, by, beam=beam, gains=gains, jobs=jobs))
             else:
-                found.append({"best": system.hyp})
+                found.append({"best": hyp})
             sketches.append(gains.sketches() if gains else ())
         pairings = self.pair([paths["best"] for paths in found])
         scored = pairings[0].scored
@@ -104,21 +115,16 @@ class Evaluation:
         results = self.count(select(self.reference, scored), chosen, pairings)
         return [replace(result, _sketches=own) for result, own in zip(results, sketches, strict=True)]
 
-    def pair(self, hyps: Sequence[Corpus]) -> list[Pairing]:
+    def pair(self, hyps: Sequence[Corpus], ref: Corpus | None = None) -> list[Pairing]:
         """Reconcile each system's ids with the reference's. All pairings score the same utterances."""
-        pairings = [pair(self.reference, hyp, self.rules.missing) for hyp in hyps]
+        pairings = [pair(self.reference if ref is None else ref, hyp, self.rules.missing) for hyp in hyps]
         scored = _in_all(pairings)
         return [replace(pairing, scored=scored) for pairing in pairings]
 
     def count(self, ref: Corpus, found: Sequence[dict[str, Corpus]], pairings: Sequence[Pairing]) -> list[ScoreResult]:
         """Annotate and count each system's paths. All corpora have the same ids in the same order."""
-        for job, paths in zip(self._jobs, found, strict=True):
-            job.corpora = [with_column(corpus, self._column) for corpus in paths.values()]
-        carry_out(self._jobs, self._annotator)
-        return [
-            self._result(ref, system, job, list(paths), pairing)
-            for system, job, paths, pairing in zip(self._systems, self._jobs, found, pairings, strict=True)
-        ]
+        found = [{kind: with_words(corpus, ref) for kind, corpus in paths.items()} for paths in found]
+        return self._results(ref, self._annotated(found), pairings)
 
     def of_reference(self, ids: Sequence[str]) -> dict[str, ScoreResult]:
         """Parse the reference's own words: with "reference_tags", and with "predicted_tags" if there is a tagger."""
@@ -134,28 +140,77 @@ class Evaluation:
         results = Evaluation(ref, list(systems.values()), self._annotator, self._inputs, rules).run() if systems else []
         return dict(zip(systems, results, strict=True))
 
+    def _joins(self, hyps: Sequence[Opened]) -> bool:
+        """`--segments` asks for documents, unless it only names the segments of an STM or places the words of a CTM."""
+        segments, own = self._inputs.segments, {one.id for one in traits(self.reference).timeline}
+        if self.rules.documents is not None or not segments:
+            return bool(self.rules.documents)
+        timed = bool(own) and all(traits_of(hyp).timed for hyp in hyps)
+        return not (timed or (traits(self.reference).untitled and not own.isdisjoint(segments)))
+
+    def _run_on_documents(self, hyps: Sequence[Opened], kinds: Sequence[str]) -> list[ScoreResult]:
+        """Each segment is tagged and parsed on its own, and then they are joined."""
+        shows = Shows(self.reference, [hyp for hyp in hyps if isinstance(hyp, Corpus)], self._inputs.segments)
+        beam, jobs = self.rules.beam, self.rules.jobs
+        found = [
+            joined_paths(hyp, kinds, system.scale, shows, self._oracle_by(system), beam=beam, jobs=jobs)
+            if isinstance(hyp, Lattices)
+            else {"best": hyp}
+            for system, hyp in zip(self._systems, hyps, strict=True)
+        ]
+
+        def joined(corpus: Corpus, hyp: Opened) -> Corpus:
+            return shows.joined(corpus, from_lattices=isinstance(hyp, Lattices))
+
+        for paths in found:
+            report_absent(traits(paths["best"]).name, shows.absent(paths["best"]), self.rules.missing)
+        pairings = self.pair(
+            [joined(paths["best"], hyp) for paths, hyp in zip(found, hyps, strict=True)], shows.reference
+        )
+        ref = select(shows.reference, pairings[0].scored)
+        found = [
+            {kind: with_words(select(joined(corpus, hyp), ref), ref) for kind, corpus in paths.items()}
+            for paths, hyp in zip(self._annotated(found), hyps, strict=True)
+        ]
+        return self._results(ref, found, pairings)
+
+    def _annotated(self, found: Sequence[dict[str, Corpus]]) -> list[dict[str, Corpus]]:
+        for job, paths in zip(self._jobs, found, strict=True):
+            job.corpora = [with_column(corpus, self._column) for corpus in paths.values()]
+        carry_out(self._jobs, self._annotator)
+        return [dict(zip(paths, job.corpora, strict=True)) for job, paths in zip(self._jobs, found, strict=True)]
+
+    def _results(
+        self, ref: Corpus, found: Sequence[dict[str, Corpus]], pairings: Sequence[Pairing]
+    ) -> list[ScoreResult]:
+        return [
+            self._result(with_words(ref, next(iter(paths.values()))), system, job, paths, pairing)
+            for system, job, paths, pairing in zip(self._systems, self._jobs, found, pairings, strict=True)
+        ]
+
     def _oracle_by(self, system: System) -> str:
         """Beside a joint system, lattices without tags can only have their oracle by words."""
         joint = [one for one in self._systems if isinstance(one.hyp, Lattices) and one.hyp.traits.tagged]
         return "words" if joint and not traits_of(system.hyp).tagged else self.rules.oracle_by
 
-    def _result(self, ref: Corpus, system: System, job: Job, names: list[str], pairing: Pairing) -> ScoreResult:
-        first, from_lattices = job.corpora[0], isinstance(system.hyp, Lattices)
+    def _result(self, ref: Corpus, system: System, job: Job, found: dict[str, Corpus], pairing: Pairing) -> ScoreResult:
+        names, rules, limits = list(found), self.rules, self._inputs.limits
+        first, from_lattices = found[names[0]], isinstance(system.hyp, Lattices)
         offers = traits(ref).offered, traits_of(system.hyp).offered
         compare_tags = not all(offers) or traits(ref).column == traits(first).column
         if not compare_tags:
             warn(f"tags are not scored: {traits(ref).name} and {traits(first).name} have them in different columns")
-        found = dict(zip(names, job.corpora, strict=True))
-        for corpus in (ref, *job.corpora):
-            check_lengths(corpus, self._inputs.limits)
+        for corpus in (ref, *found.values()):
+            check_lengths(corpus, limits)
+        wanted = {"compare_tags": compare_tags, "characters": rules.cer, "all_measures": rules.all_measures}
         tallies = {
-            path: tally(ref, hyp, self.rules.align, compare_tags=compare_tags, characters=self.rules.cer)
-            for path, hyp in found.items()
+            path: tally(ref, hyp, rules.align, limits=limits, conventions=None, **wanted) for path, hyp in found.items()
         }
         totals = {path: counts.table.total() for path, counts in tallies.items()}
         warn_of_mismatch(ref, first, totals[names[0]], from_lattices=from_lattices)
 
         settings: dict[str, Setting] = {"align": self.rules.align, "missing": self.rules.missing}
+        settings |= {"documents": "yes"} if traits(ref).joined else {}
         if isinstance(system.hyp, Lattices):
             settings |= {"lmwt": system.scale.lmwt, "wip": system.scale.wip, "oracle-by": self._oracle_by(system)}
             settings |= dict.fromkeys(system.hyp.own_weights, "own")
@@ -171,7 +226,7 @@ class Evaluation:
             missing=pairing.missing,
             extra=pairing.extra,
             reference=ref,
-            hypotheses=found,
+            hypotheses={path: counts.hyp for path, counts in tallies.items()},
             notes=notes_on_absent(traits(ref), traits(first), totals[names[0]]),
             _tallies=tallies,
             _settings=settings | job.models,
@@ -182,14 +237,23 @@ def _plan(wanted: Traits, system: System, annotator: Annotator) -> Job:
     """Whether to tag and whether to parse: only what the hypothesis lacks and the reference can judge."""
     given = traits_of(system.hyp)
     parse = wanted.parsed and not given.parsed and annotator.can_parse
-    tag = (wanted.tagged or parse) and not given.tagged and (system.tagger is not None or annotator.can_tag)
+    roles = wanted.roles if annotator.labeller is not None else None
+    tag = (
+        (wanted.tagged or parse or bool(roles))
+        and not given.tagged
+        and (system.tagger is not None or annotator.can_tag)
+    )
+    if (tag or parse or roles) and isinstance(system.hyp, Corpus):
+        check_annotatable(system.hyp)
+    if roles and given.roles:
+        warn(f"{given.name} keeps its predicates, but their roles are labelled anew")
     if parse and not (given.tagged or tag):
         raise InputError(given.name, None, "the parser needs tags, and there are none", "pass --tagger or --treebank")
     if given.tagged and system.tagger is not None and wanted.tagged:
         warn(f"{given.name} keeps its own tags, so the tagger is not used")
     if given.parsed and annotator.can_parse and not tag:
         warn(f"{given.name} is already parsed, and is scored as it is")
-    return Job(tag, parse, system.tagger)
+    return Job(tag, parse, system.tagger, roles=roles)
 
 
 def _in_all(pairings: Sequence[Pairing]) -> tuple[str, ...]:

@@ -84,7 +84,7 @@ def studied(evaluation: Evaluation, lattices: Lattices, scale: Scale, study: Stu
     lattices.check_oracle(ref, oracle_by)
     orders = ["words", "pairs"] if lattices.traits.tagged and traits(ref).tagged else ["words"]
     ranks = study.parse_nbest if evaluation.parses and traits(ref).labelled else 0
-    reach: dict[str, list[int]] = {}
+    reach: dict[str, list[tuple[str, int]]] = {}
     gains = Gains(oracle_by) if drawings else None
 
     def search(searcher: Searcher) -> tuple[dict[_Choice, list[Utterance]], list[int]]:
@@ -94,7 +94,7 @@ def studied(evaluation: Evaluation, lattices: Lattices, scale: Scale, study: Stu
         found |= {("lattice", 0, by): searcher.find("oracle", by) for by in orders}
         alive = searcher.batch.has_path
         reach.update(
-            {id: one.tolist() for id, one, has in zip(searcher.ids, searcher.within_reach(), alive, strict=True) if has}
+            {id: one for id, one, has in zip(searcher.ids, searcher.within_reach(), alive, strict=True) if has}
         )
         scored = np.array([id in ref for id in searcher.ids])
         margin, batches = margins(searcher.batch, scale), [searcher.batch]

@@ -66,7 +66,7 @@ class ScoreResult:
 
     def confusions(self, path: str = "best") -> dict[str, list[Confusion]]:
         """For "word", "tag" and "relation": (reference, hypothesis, count), commonest first. None is a gap."""
-        return confusions(self.reference, self.hypotheses[path], self._tallies[path])
+        return confusions(self._tallies[path])
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""

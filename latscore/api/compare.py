@@ -14,7 +14,7 @@ from latscore.analysis.evaluation import Evaluation, Rules
 from latscore.analysis.resampling import Resampler, check_resampling
 from latscore.analysis.sweep import Values
 from latscore.annotate.annotator import Annotator
-from latscore.api.systems import system_of, write_page
+from latscore.api.systems import check_roles, system_of, write_page
 from latscore.api.tuning import Tuner
 from latscore.choices import LMWT_GRID, RESAMPLES, TESTS, TIMEOUT, WIP_GRID
 from latscore.corpus.files import Transcripts
@@ -47,12 +47,15 @@ def compare(
     oracle_by: str = "words",
     align: str = "matches",
     cer: bool = False,
+    all_measures: bool = False,
+    documents: bool = False,
     missing: str = "empty",
     ignore: Iterable[str] = (),
     separator: str = "|",
     tags: str | None = None,
     treebank: Transcripts | None = None,
     parser: StrPath | None = None,
+    roles: StrPath | None = None,
     timeout: float = TIMEOUT,
     utt2spk: SpeakerMap = None,
     test: Iterable[str] = (),
@@ -72,14 +75,16 @@ def compare(
     """
     if not isinstance(systems, Mapping) or len(systems) < 2 or not all(systems):
         raise InputError(cause="a comparison needs two or more named systems", remedy="give each as NAME=HYP")
-    rules, tests = Rules(align, missing, oracle_by, tags, jobs, cer=cer), _tests(test)
+    rules = Rules(align, missing, oracle_by, tags, jobs, None, cer, documents or None, all_measures)
+    tests = _tests(test)
     check_resampling(unit, resamples, seed)
-    check_writable(html, ref, *systems.values(), treebank, parser)
+    check_writable(html, ref, *systems.values(), treebank, parser, roles)
     options = {"words": words, "lmwt": lmwt, "wip": wip, "tagger": tagger, "hyp-format": hyp_format, "dev": dev}
     each = {flag: _by_name(flag, value, systems) for flag, value in options.items()}
     inputs = Inputs(separator, ignore, allow_commands, reading)
     reference = with_speakers(inputs.reference(ref, ref_format), utt2spk, inputs.encoding)
-    annotator = Annotator(treebank, parser, inputs, timeout, jobs)
+    annotator = Annotator(treebank, parser, inputs, timeout, jobs, roles)
+    check_roles(roles, reference)
     if "" in each["dev"]:
         raise InputError(cause="each system has development lattices of its own", remedy="write --dev NAME=HYP")
     tuner = Tuner(dev_ref, bool(dev), optimise, (lmwt_grid, wip_grid), reference, inputs, rules)

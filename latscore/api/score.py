@@ -13,7 +13,7 @@ from latscore.analysis.resampling import Resampler, check_resampling
 from latscore.analysis.result import ScoreResult, bootstrapped
 from latscore.analysis.sweep import Values
 from latscore.annotate.annotator import Annotator
-from latscore.api.systems import system_of, write_page
+from latscore.api.systems import check_roles, system_of, write_page
 from latscore.api.tuning import Tuner
 from latscore.choices import LMWT_GRID, PATHS, RESAMPLES, TIMEOUT, WIP_GRID
 from latscore.corpus.files import Transcripts
@@ -43,6 +43,8 @@ def score(
     oracle_by: str = "words",
     align: str = "matches",
     cer: bool = False,
+    all_measures: bool = False,
+    documents: bool = False,
     missing: str = "empty",
     ignore: Iterable[str] = (),
     separator: str = "|",
@@ -50,6 +52,7 @@ def score(
     treebank: Transcripts | None = None,
     parser: StrPath | None = None,
     tagger: StrPath | None = None,
+    roles: StrPath | None = None,
     timeout: float = TIMEOUT,
     utt2spk: SpeakerMap = None,
     intervals: bool = False,
@@ -69,18 +72,19 @@ def score(
     `fst.Lattice`s. The other parameters are the command's flags. Bad input raises InputError, and doubtful input
     warns with InputWarning.
     """
-    rules = Rules(align, missing, oracle_by, tags, jobs, beam, cer)
+    rules = Rules(align, missing, oracle_by, tags, jobs, beam, cer, documents or None, all_measures)
     asked = [path] if isinstance(path, str) else list(path)
     for kind in asked:
         check_choice("the path", kind, PATHS)
     kinds = [kind for kind in ("best", "mbr", "oracle") if kind == "best" or kind in (asked or ["oracle"])]
     check_resampling(unit, resamples, seed)
-    check_writable(html, ref, hyp, words, treebank, parser, tagger)
+    check_writable(html, ref, hyp, words, treebank, parser, tagger, roles)
     inputs = Inputs(separator, ignore, allow_commands, reading)
     reference = with_speakers(inputs.reference(ref, ref_format), utt2spk, inputs.encoding)
     opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip) if dev is None else SWEPT)
     inputs.warn_of_unseen()
-    annotator = Annotator(treebank, parser, inputs, timeout, jobs)
+    annotator = Annotator(treebank, parser, inputs, timeout, jobs, roles)
+    check_roles(roles, reference)
     system = system_of(opened, words, lmwt, wip, tagger, annotator)
     if isinstance(opened, Corpus) and (set(asked) - {"best"} or beam is not None):
         raise InputError(traits(opened).name, None, "a transcript has only one path", "leave out --path and --beam")

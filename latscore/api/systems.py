@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fst.batch import Scale
-from fst.errors import warn
+from fst.errors import InputError, warn
 from fst.streams import StrPath
 from latscore.analysis.evaluation import System
 from latscore.annotate.annotator import Annotator
@@ -19,6 +19,12 @@ def system_of(
     if isinstance(opened, Corpus) and (lmwt is not None or wip is not None or words is not None):
         warn(f"--lmwt, --wip and --words apply to lattices, and {traits(opened).name} is a transcript")
     return System(opened, Scale() if isinstance(opened, Corpus) else opened.scale, annotator.named_tagger(tagger))
+
+
+def check_roles(roles: StrPath | None, reference: Corpus) -> None:
+    if roles is not None and traits(reference).roles is None:
+        cause = "there are no semantic roles to hold those of --roles against"
+        raise InputError(traits(reference).name, None, cause, "give a reference that has roles, or leave that flag out")
 
 
 def write_page(result: Reportable, html: StrPath | None) -> None:

@@ -67,7 +67,7 @@ class Tuner:
             [on_dev],
             annotator,
             self._inputs,
-            replace(self._rules, beam=None, cer=self._optimise == "cer"),
+            replace(self._rules, beam=None, cer=self._optimise == "cer", all_measures=True),
             only=self._optimise,
         )
         grid = grid_of(*(values if value is None else value for value, values in zip(fixed, self._grid, strict=True)))

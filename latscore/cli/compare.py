@@ -30,6 +30,7 @@ def _flag(name: str) -> str:
 @click.argument("ref")
 @click.argument("systems", nargs=-1, required=True, metavar="NAME=HYP...")
 @options.parser
+@options.roles
 @printing.formats
 @options.together(
     *(
@@ -47,7 +48,7 @@ def _flag(name: str) -> str:
 @options.resampling
 @printing.details
 @options.scoring
-@options.cer
+@options.measures
 @options.reference
 @options.reading
 def compare(systems: Sequence[str], **arguments: Any) -> None:

@@ -59,11 +59,22 @@ _normalising = together(
     click.option("--map-words", metavar="FILE", help="Replace words, by lines of `old new`."),
     click.option("--map-tags", metavar="FILE", help="Likewise tags."),
     click.option("--cut-subtypes", is_flag=True, help="Cut relations at their colon."),
+    click.option("--optional-words", is_flag=True, help="A word in brackets, (uh), may be left out: sclite's -D."),
+    click.option("--fragments", is_flag=True, help="A fragment, fi- or -ing, matches a whole word: sclite's -F."),
+    click.option(
+        "--segments", multiple=True, metavar="FILE", help="Kaldi's file of where utterances lie in recordings."
+    ),
 )
 normalising = together(_normalising, _aligning)
 """With `encoding`, the flags of `ReadOptions`."""
 reading = together(ignore, _normalising, tags, encoding, _aligning, allow_commands, jobs)
 cer = click.option("--cer", is_flag=True, help="Add the character error rate.")
+measures = together(
+    cer,
+    click.option("--all-measures", is_flag=True, help="Add the rarer measures of syntax, such as exact sentences."),
+    click.option("--documents", is_flag=True, help="Align whole documents, wherever their sentences end."),
+)
+roles = click.option("--roles", metavar="MODEL", help="Label semantic roles with a model from `latscore train roles`.")
 beam = click.option("--beam", type=float, help="First prune to the paths within this of the best.")
 distinct = choice("--distinct", choices.DISTINCT, "What must differ between the entries of an n-best list.", "words")
 optimise = click.option(

@@ -15,6 +15,7 @@ from latscore.cli import options, printing
 @click.argument("ref")
 @click.argument("hyp")
 @options.models
+@options.roles
 @click.option(
     "--path",
     multiple=True,
@@ -29,7 +30,7 @@ from latscore.cli import options, printing
 @printing.details
 @options.resampling
 @options.scoring
-@options.cer
+@options.measures
 @options.reference
 @options.hypothesis
 def score(**arguments: Any) -> None:

@@ -28,6 +28,8 @@ def join(id: str, utterances: Iterable[Utterance]) -> Utterance:
             for one, start in zip(spoken, starts, strict=False)
             for predicate in one.predicates or ()
         ]
+    optional = [flag for one in spoken for flag in one._optional or [False] * len(one.words)]
+    branching = any(one._markup is not None for one in parts)
     speakers = {one.speaker for one in parts}
     return Utterance(
         id,
@@ -39,6 +41,8 @@ def join(id: str, utterances: Iterable[Utterance]) -> Utterance:
         predicates=predicates,
         _columns=chained("_columns") or None,
         _sentences=[sentence for one in parts for sentence in _sentences_of(one)],
+        _optional=optional if any(optional) else None,
+        _markup=join(id, (one._markup or one for one in parts)) if branching else None,
     )
 
 

@@ -9,14 +9,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from fst.errors import InputError, check_choice, quoted
+from fst.errors import InputError, check_choice, quoted, some, warn
 from fst.formats.detect import hold_lattices
 from fst.formats.locate import Place, locate
 from fst.lattice import Lattice
 from fst.outputs import write_packed
 from fst.streams import Source, StrPath, split_fields
 from latscore.choices import REF_FORMATS
-from latscore.corpus import conll09, conllu, exports, other_texts, props, text
+from latscore.corpus import conll09, conllu, exports, nist, other_texts, props, text
+from latscore.corpus.alternations import with_alternations
 from latscore.corpus.model import Corpus, Utterance, duplicate_id, traits, without_markers
 from latscore.corpus.symbols import check_separator, nfc
 from latscore.corpus.trees import check_tree
@@ -75,10 +76,12 @@ def from_sources(
         corpus = conll09.read_conll09(sources, name, hypothesis=hypothesis)
     elif format == "props":
         corpus = props.read_props(sources, name)
+    elif format in ("stm", "ctm"):
+        corpus = (nist.read_stm if format == "stm" else nist.read_ctm)(sources, name, separator)
     else:
         readers: dict[str, Callable[[Source], Iterator[other_texts.Line]]] = {
             "text": text.kaldi_lines,
-            "trn": other_texts.trn_lines,
+            "trn": nist.trn_lines,
             "lines": other_texts.plain_lines,
             "jsonl": partial(other_texts.manifest_lines, hypothesis=hypothesis),
         }
@@ -128,6 +131,8 @@ def write_corpus(corpus: Corpus, output: StrPath | None, format: str, separator:
         "jsonl": exports.json_lines,
     }
     if output is not None:
+        if branching := with_alternations(corpus.values()):
+            warn(f"{traits(corpus).name}: only the first branch of each alternation is written for {some(branching)}")
         lines = writers[format](corpus)
         write_text("".join(f"{line}\n" for line in lines), output)
 
@@ -144,10 +149,7 @@ def _detect(source: Source) -> str:
     for format, module in (("conll09", conll09), ("conllu", conllu), ("props", props)):
         if module.recognises(source.head()):
             return format
-    if other_texts.is_stm_or_ctm(source.head()):
-        cause = "this looks like NIST's STM or CTM, which latscore does not read"
-        raise InputError(source.name, None, cause, "write a line `id words` for each segment")
-    return "jsonl" if other_texts.is_manifest(source.head()) else "trn" if other_texts.is_trn(source.head()) else "text"
+    return "jsonl" if other_texts.is_manifest(source.head()) else nist.detect(source) or "text"
 
 
 def _lattices_as(role: str, name: str | None) -> InputError:

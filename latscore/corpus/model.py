@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeVar
 
 from fst.errors import InputError, quoted, some, warn
@@ -71,6 +72,22 @@ class Sentence(NamedTuple):
     has_roles: bool
 
 
+class Segment(NamedTuple):
+    """A stretch of a recording, in seconds."""
+
+    id: str
+    recording: str
+    channel: str | None
+    start: float
+    end: float
+    ignored: bool = False
+    """Whether it is left out of the scores, with the words that fall to it."""
+
+    @property
+    def track(self) -> tuple[str, str | None]:
+        return self.recording.casefold(), self.channel and self.channel.casefold()
+
+
 @dataclass(frozen=True, slots=True)
 class Utterance:
     """An id and its words, with a tag, a head and a relation for each word where they are known.
@@ -98,6 +115,10 @@ class Utterance:
     """The confusion network of a minimum Bayes risk path: each slot's symbols (None for no word) and posteriors."""
     _columns: Sequence[Columns] | None = field(default=None, compare=False, repr=False, kw_only=True)
     _sentences: Sequence[Sentence] | None = field(default=None, compare=False, repr=False, kw_only=True)
+    _optional: Sequence[bool] | None = field(default=None, compare=False, repr=False, kw_only=True)
+    """Which words may be left out, if any may."""
+    _markup: Utterance | None = field(default=None, compare=False, repr=False, kw_only=True)
+    """All its readings, if it has alternations."""
 
     def __post_init__(self) -> None:
         for name in ("words", "tags", "heads", "relations"):
@@ -142,10 +163,16 @@ class Utterance:
                 heads[position] = number.get(head, 0)
         parts = {
             name: rest(getattr(self, name))
-            for name in ("words", "tags", "relations", "times", "confidences", "_columns")
+            for name in ("words", "tags", "relations", "times", "confidences", "_columns", "_optional")
         }
         predicates = self.predicates and _among(self.predicates, kept)
-        return replace(self, heads=heads, predicates=predicates, **parts)  # type: ignore[arg-type]
+        sentences = self._sentences and _shortened(self._sentences, kept)
+        return replace(self, heads=heads, predicates=predicates, _sentences=sentences, **parts)  # type: ignore[arg-type]
+
+
+def _shortened(sentences: Sequence[Sentence], kept: Sequence[int]) -> list[Sentence]:
+    ends = [bisect_left(kept, end) for end in accumulate((one.size for one in sentences), initial=0)]
+    return [one._replace(size=high - low) for one, (low, high) in zip(sentences, pairwise(ends), strict=True)]
 
 
 def _among(predicates: Iterable[Predicate], kept: Sequence[int]) -> list[Predicate]:
@@ -187,6 +214,14 @@ class Traits:
     """Whether the utterances are whole documents."""
     segmented: bool = False
     """Whether those documents say where their sentences end."""
+    timeline: tuple[Segment, ...] = ()
+    """Where the utterances lie in their recordings, if that is known."""
+    untitled: bool = False
+    """Whether the file has only times for its utterances, so that their ids are made up or come from `segments`."""
+    timed: bool = False
+    """Whether the utterances are whole tracks, with times for their words."""
+    fragments: bool = False
+    """Whether a fragment, such as `fi-`, matches any word that completes it."""
 
 
 class Corpus(Mapping[str, Utterance]):

@@ -12,6 +12,7 @@ from functools import cache
 
 from fst.errors import InputError, quoted
 from fst.streams import Source, StrPath, split_fields
+from latscore.corpus.alternations import MARKS, changed
 from latscore.corpus.model import Corpus, Utterance, traits
 from latscore.corpus.symbols import is_filler, nfc
 
@@ -27,6 +28,10 @@ def is_punctuation(text: str) -> bool:
     return all(unicodedata.category(character)[0] == "P" and character not in _SPOKEN for character in text)
 
 
+def is_bracketed(word: str) -> bool:
+    return len(word) > 2 and word[0] == "(" and word[-1] == ")"
+
+
 class Normaliser:
     """Case is folded first, then punctuation dropped, then words mapped, and last ignored words left out."""
 
@@ -39,8 +44,11 @@ class Normaliser:
         map_words: Table = None,
         map_tags: Table = None,
         cut_subtypes: bool = False,
+        optional_words: bool = False,
+        fragments: bool = False,
         encoding: str | None = None,
     ) -> None:
+        self._optional_words, self._fragments = optional_words, fragments
         self._fold_case, self._drop_punctuation, self._cut_subtypes = fold_case, drop_punctuation, cut_subtypes
         self._words = _checked(
             "--map-words", {self._folded(a): self._folded(b) for a, b in _table(map_words, encoding)}
@@ -60,6 +68,8 @@ class Normaliser:
             "fold-case": self._fold_case,
             "drop-punctuation": self._drop_punctuation,
             "cut-subtypes": self._cut_subtypes,
+            "optional-words": self._optional_words,
+            "fragments": self._fragments,
         }
         found: dict[str, str | frozenset[str]] = {name: "yes" for name, on in switches.items() if on}
         for name, table in (("map-words", self._words), ("map-tags", self._tags)):
@@ -81,11 +91,16 @@ class Normaliser:
 
     def corpus(self, corpus: Corpus) -> Corpus:
         """Dependents of a word that is left out move to its nearest remaining ancestor."""
-        return Corpus(map(self._utterance, corpus.values()), traits(corpus)) if self.settings else corpus
+        if not self.settings:
+            return corpus
+        known = replace(traits(corpus), fragments=True) if self._fragments else traits(corpus)
+        return Corpus((changed(one, self._utterance) for one in corpus.values()), known)
 
     def _word(self, word: str) -> str:
         """What a word becomes: nothing, if it is left out."""
-        word = self._folded(word)
+        if word in MARKS:
+            return word
+        word = self._folded(word[1:-1] if self._optional_words and is_bracketed(word) else word)
         if self._drop_punctuation and not is_filler(word):
             edges = "".join(c for c in word if is_punctuation(c) and c not in _INSIDE_WORDS)
             word = "" if is_punctuation(word) else word.strip(edges)
@@ -97,6 +112,8 @@ class Normaliser:
         return nfc(word.casefold()) if self._fold_case else word
 
     def _utterance(self, one: Utterance) -> Utterance:
+        if self._optional_words:
+            one = _with_optional(one)
         words, columns = list(map(self.word, one.words)), one._columns
         dropped = {position for position, word in enumerate(words) if not word}
         if columns and self._drop_punctuation:
@@ -110,6 +127,20 @@ class Normaliser:
         relations = one.relations and list(map(self.relation, one.relations))
         one = replace(one, words=words, tags=tags, relations=relations, _columns=columns)
         return one._without(dropped) if dropped else one
+
+
+def _with_optional(one: Utterance) -> Utterance:
+    """The brackets of an optional word may stand around its tag too: `(uh|UH)`."""
+    if one.tags and any(word.startswith("(") for word in one.words):
+        pairs = [
+            (f"{word})", tag[:-1])
+            if tag and word[:1] + tag[-1] == "()" and "" not in (word[1:], tag[:-1])
+            else (word, tag)
+            for word, tag in zip(one.words, one.tags, strict=True)
+        ]
+        one = replace(one, words=[word for word, _ in pairs], tags=[tag for _, tag in pairs])
+    optional = list(map(is_bracketed, one.words))
+    return replace(one, _optional=optional) if any(optional) else one
 
 
 def _table(table: Table, encoding: str | None) -> list[tuple[str, str]]:

@@ -10,6 +10,8 @@ from fst.errors import InputError, counted, some, warn
 from fst.formats.ranked import listed_under
 from latscore.corpus.model import Corpus, Utterance, traits
 
+_DOCUMENTS = "if the sides are segmented differently, pass --documents to `score` or `compare`"
+
 
 @dataclass(frozen=True, slots=True)
 class Pairing:
@@ -24,7 +26,8 @@ def pair(ref: Corpus, hyp: Corpus, missing: str) -> Pairing:
     hyp_name = traits(hyp).name
     numbered = [traits(corpus).name for corpus in (ref, hyp) if traits(corpus).numbered]
     absent = tuple(id for id in ref if id not in hyp)
-    extra = tuple(id for id in hyp if id not in ref)
+    ignored = {segment.id for segment in traits(ref).timeline if segment.ignored}
+    extra = tuple(id for id in hyp if id not in ref and id not in ignored)
     if len(absent) == len(ref):
         raise no_common_ids(ref, hyp)
     if numbered and (absent or extra):
@@ -33,7 +36,7 @@ def pair(ref: Corpus, hyp: Corpus, missing: str) -> Pairing:
             None,
             f"without ids, sentences pair up by position, but the reference has {len(ref):,} "
             f"and the hypothesis {len(hyp):,}" + ("" if len(ref) != len(hyp) else " under other numbers"),
-            "give them ids, or the same number of sentences",
+            f"give them ids, or the same number of sentences; {_DOCUMENTS}",
         )
     if numbered:
         warn(f"sentences are paired by position, as there are no ids in {' and '.join(numbered)}")
@@ -44,20 +47,32 @@ def pair(ref: Corpus, hyp: Corpus, missing: str) -> Pairing:
         fate = "scored as empty (see --missing)" if missing == "empty" else "left out, so the scores are partial"
         warn(f"{hyp_name}: {fact}: {fate}")
     if extra:
-        warn(f"{hyp_name}: no reference for {counted(len(extra), 'utterance')} ({some(extra)}): left out")
+        hint = f"; {_DOCUMENTS}" if absent and not traits(ref).joined else ""
+        warn(f"{hyp_name}: no reference for {counted(len(extra), 'utterance')} ({some(extra)}): left out{hint}")
     return Pairing(tuple(id for id in ref if missing == "empty" or id in hyp), absent, extra)
 
 
 def no_common_ids(ref: Corpus, hyp: Corpus) -> InputError:
     numbered = [traits(corpus).name for corpus in (ref, hyp) if traits(corpus).numbered]
+    if traits(ref).joined:
+        remedy = "name the documents alike on both sides, or say with --segments which recording each utterance is of"
+    elif traits(ref).timeline and not traits(hyp).timed:
+        remedy = (
+            "say with --segments where in the recordings the hypotheses lie; if each is a whole one, pass --documents"
+        )
+    elif numbered:
+        remedy = f"give {numbered[0]} ids, such as `# sent_id = ...` lines; {_DOCUMENTS}"
+    elif any(listed_under(id) in ref for id in hyp):
+        remedy = "if these ids end in the ranks of n-best lists, pass --hyp-format kaldi-nbest"
+    else:
+        remedy = (
+            "check that both are of one data set; for text without ids, pass --ref-format lines or --hyp-format lines"
+        )
+        remedy += f"; {_DOCUMENTS}"
     return InputError(
         cause=f"no utterance ids in common: the reference, {traits(ref).name}, has {some(ref, 3) or 'none'}, "
         f"but the hypothesis, {traits(hyp).name}, has {some(hyp, 3) or 'none'}",
-        remedy=f"give {numbered[0]} ids, such as `# sent_id = ...` lines"
-        if numbered
-        else "if these ids end in the ranks of n-best lists, pass --hyp-format kaldi-nbest"
-        if any(listed_under(id) in ref for id in hyp)
-        else "check that both are of one data set; for text without ids, pass --ref-format lines or --hyp-format lines",
+        remedy=remedy,
     )
 
 

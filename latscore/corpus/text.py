@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 
 from fst.errors import InputError, quoted, some, warn
 from fst.streams import Source, split_fields
+from latscore.corpus.alternations import MARKS, folded
 from latscore.corpus.model import Corpus, Traits, Utterance, duplicate_id, traits
 from latscore.corpus.other_texts import Line
 from latscore.corpus.symbols import interpret
@@ -31,22 +32,32 @@ def read_symbols(
     return symbols
 
 
-def from_symbols(symbols: Mapping[str, Sequence[str]], name: str, separator: str, *, numbered: bool = False) -> Corpus:
+def from_symbols(
+    symbols: Mapping[str, Sequence[str]],
+    name: str,
+    separator: str,
+    *,
+    numbered: bool = False,
+    times: Mapping[str, Sequence[tuple[float, float]]] | None = None,
+) -> Corpus:
     """A corpus from each utterance's symbols. Whether they are tagged is decided for all of them at once."""
     counts = Counter(chain.from_iterable(symbols.values()))
+    marks = {mark: (mark, None) for mark in MARKS if counts.pop(mark, 0)}
     tagged, meanings = interpret(counts, separator, name)
-    if markers := [symbol for symbol in counts if symbol not in meanings]:
+    if markers := {symbol: ("", None) for symbol in counts if symbol not in meanings}:
         warn(f"{name}: left out, as they are not words: {some(markers)}")
-        symbols = {id: [symbol for symbol in line if symbol in meanings] for id, line in symbols.items()}
+    meanings |= marks | markers
     word = {symbol: meaning[0] for symbol, meaning in meanings.items()}.__getitem__
     tag = {symbol: meaning[1] for symbol, meaning in meanings.items()}.__getitem__
-    return Corpus(
-        (
-            Utterance(id, tuple(map(word, line)), tuple(map(tag, line)) if tagged else None)
-            for id, line in symbols.items()
-        ),
-        Traits(name, tagged=tagged, numbered=numbered),
+    found: Iterable[Utterance] = (
+        Utterance(
+            id, tuple(map(word, line)), tuple(map(tag, line)) if tagged else None, times=times[id] if times else None
+        )
+        for id, line in symbols.items()
     )
+    if markers:
+        found = (one._without({at for at, word in enumerate(one.words) if not word}) for one in found)
+    return Corpus(map(folded, found) if marks else found, Traits(name, tagged=tagged, numbered=numbered))
 
 
 def text_lines(corpus: Corpus, separator: str | None) -> Iterator[str]:

@@ -24,13 +24,14 @@ from latscore.corpus.files import Transcripts
 from latscore.corpus.model import Corpus, Traits, traits
 from latscore.corpus.normalising import Normaliser, Table
 from latscore.corpus.symbols import check_separator
+from latscore.corpus.timeline import listed_segments, on_timeline, segments_beside
 from latscore.decode.lattices import GivenWeights, Lattices
 
 Hypotheses = Transcripts | Lattice | Iterable[Lattice]
 Words = StrPath | SymbolTable | None
 Opened = Corpus | Lattices
 
-_NORMALISING = ("fold_case", "drop_punctuation", "map_words", "map_tags", "cut_subtypes", "encoding")
+_NORMALISING = "fold_case drop_punctuation map_words map_tags cut_subtypes optional_words fragments encoding".split()
 
 
 class ReadOptions(TypedDict, total=False):
@@ -41,6 +42,9 @@ class ReadOptions(TypedDict, total=False):
     map_words: Table
     map_tags: Table
     cut_subtypes: bool
+    optional_words: bool
+    fragments: bool
+    segments: StrPath | Sequence[StrPath] | None
     encoding: str | None
     json_keys: JsonKeys
     max_arcs: int | None
@@ -65,13 +69,19 @@ class Inputs:
         self.limits, self.json_keys = Limits.of(reading), parse_keys(reading.get("json_keys"))
         normalising: dict[str, Any] = {name: value for name, value in reading.items() if name in _NORMALISING}
         self.normaliser = Normaliser(ignore, **normalising)
+        self.segments = listed_segments(reading.get("segments"), self.encoding)
+        """Those that the user named."""
         self._allow_commands = allow_commands
         self._read_stdin = False
         self._tables: dict[StrPath, SymbolTable] = {}
 
     def reference(self, ref: Transcripts, format: str | None) -> Corpus:
         self._claim_stdin(ref)
-        return self.normaliser.corpus(files.load(ref, "the reference", format, self.separator, sources_of=self.sources))
+        loaded = files.load(ref, "the reference", format, self.separator, sources_of=self.sources)
+        placed = on_timeline(loaded, list(self.segments.values()))
+        if placed is loaded and not (self.segments and traits(loaded).timeline):
+            placed = on_timeline(loaded, segments_beside(traits(loaded).name, self.encoding))
+        return self.normaliser.corpus(placed)
 
     def treebank(self, data: Transcripts) -> Corpus:
         return self.normaliser.without_ignoring().corpus(self.as_written(data))

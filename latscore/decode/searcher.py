@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,7 +13,9 @@ from fst.jit import Ints, offsets
 from fst.search.best import best_routes
 from fst.search.mbr import Network, networks
 from fst.search.nbest import nbest_routes
-from fst.search.oracle import FREE, Classes, References, oracle_routes, penalties, within_reach
+from fst.search.oracle import FREE, Classes, References, as_lattices, oracle_routes, within_reach
+from latscore.align.graphs import NO_ITEM, Graph
+from latscore.align.readings import Prices, is_open, nearest
 from latscore.corpus.model import Corpus, Utterance, traits
 from latscore.decode.vocabulary import Vocabulary
 
@@ -33,7 +36,10 @@ class Searcher:
 
     def only(self, index: int) -> Searcher:
         """The same for one lattice, holding on to none of the others."""
-        return Searcher(self.batch.only(index).copy(), [self.ids[index]], self.vocabulary, self.scale, self._ref)
+        other = Searcher(self.batch.only(index).copy(), [self.ids[index]], self.vocabulary, self.scale, self._ref)
+        arcs = slice(*self.batch.first_arc[self.batch.first_state[index : index + 2]])
+        other.classes = Classes(self.classes.coarse[arcs].copy(), self.classes.fine[arcs].copy())
+        return other
 
     @cached_property
     def classes(self) -> Classes:
@@ -49,19 +55,26 @@ class Searcher:
 
     def oracle(self, by: str) -> Routes:
         if by not in self._oracles:
+            references = self._against(self.batch, self.classes, np.arange(len(self.ids)), by)[1]
             self._oracles[by], _ = oracle_routes(
-                self.batch, self.scale, self._judged, self._references, by_fine=by == "pairs"
+                self.batch, self.scale, self._judged(self.classes), references, by_fine=by == "pairs"
             )
         return self._oracles[by]
 
     def penalties(self, routes: Routes, by: str) -> Ints:
         """How far each route is from its reference, in the order that the oracle goes by."""
-        return penalties(self.batch, routes, self._judged, self._references, by_fine=by == "pairs")
+        chains, classes = as_lattices(self.batch, routes, self.classes)
+        references = self._against(chains, classes, routes.lattice, by)[1]
+        return oracle_routes(chains, Scale(), self._judged(classes), references, by_fine=by == "pairs")[1]
 
-    def within_reach(self) -> list[Ints]:
-        """For each reference word: 1 if some path with fewest word errors has it right, 2 if its tag too, else 0."""
-        found = within_reach(self.batch, self._judged, self._references)
-        return [found[low:high] for low, high in zip(self._references.low, self._references.high, strict=True)]
+    def within_reach(self) -> list[list[tuple[str, int]]]:
+        """Each reference word, with 1 if some path of fewest word errors has it right, 2 if its tag too, else 0."""
+        readings, references = self._against(self.batch, self.classes, np.arange(len(self.ids)), "words")
+        found = within_reach(self.batch, self._judged(self.classes), references).tolist()
+        return [
+            list(zip(one.words, found[low : low + len(one.words)], strict=True))
+            for one, low in zip(readings, references.low.tolist(), strict=True)
+        ]
 
     def nbest(self, n: int, distinct: str) -> Routes:
         return nbest_routes(
@@ -98,10 +111,50 @@ class Searcher:
             found.append(self._spelt[key])
         return found
 
+    def nearest(self, ref: Utterance, lattices: Sequence[tuple[Batch, Ints]], by: str) -> tuple[Utterance, list[Ints]]:
+        """The reading of a reference, and the path through lone lattices end to end, that are nearest to each other.
+
+        Each lattice has a path, and comes with its arcs' fine classes.
+        """
+        prices = Prices.of_oracle(by_pairs=by == "pairs")
+        kinds = np.unique(np.concatenate([fine[fine != FREE] for _, fine in lattices]))
+        graphs = [
+            Graph(
+                one.first_arc,
+                one.target,
+                np.where(fine == FREE, NO_ITEM, np.searchsorted(kinds, fine)),
+                prices.gap * (fine != FREE).astype(np.int64),
+                one.costs(self.scale),
+            )
+            for one, fine in lattices
+        ]
+        meanings = list(map(self.vocabulary.meaning, kinds.tolist()))
+        return nearest(
+            ref, graphs, meanings, prices, tagged=self.with_tags, fragments=self._fragments, limits=self.batch.limits
+        )
+
     @property
-    def _judged(self) -> Classes:
-        """The arcs' classes, with tags only if the reference has them too."""
-        return self.classes if self.with_tags else Classes(self.classes.coarse, self.classes.coarse)
+    def _fragments(self) -> bool:
+        return self._ref is not None and traits(self._ref).fragments
+
+    def _judged(self, classes: Classes) -> Classes:
+        """With tags only if the reference has them too."""
+        return classes if self.with_tags else Classes(classes.coarse, classes.coarse)
+
+    def _against(self, batch: Batch, classes: Classes, owners: Ints, by: str) -> tuple[list[Utterance], References]:
+        """The reference of each lattice's owner. One that leaves anything open is read as suits that lattice best."""
+        readings = [self.references[owner] for owner in owners.tolist()]
+        unsettled = np.array([is_open(one, self._fragments) for one in self.references], np.bool_)[owners]
+        if self._fragments:
+            unsettled |= batch.sum_arcs(self.vocabulary.fragments[classes.coarse]) > 0
+        if not unsettled.any():
+            fixed = self._references
+            return readings, References(fixed.low[owners], fixed.high[owners], fixed.classes)
+        bounds = batch.first_arc[batch.first_state]
+        for index in np.flatnonzero(unsettled & batch.has_path).tolist():
+            lattice = batch.only(index), classes.fine[bounds[index] : bounds[index + 1]]
+            readings[index], _ = self.nearest(readings[index], [lattice], by)
+        return readings, self.vocabulary.of_references(readings, with_tags=self.with_tags)
 
     @cached_property
     def _references(self) -> References:

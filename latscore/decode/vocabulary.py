@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from fst.jit import Ints, offsets
 from fst.search.oracle import FREE, Classes, References
 from fst.symbols import SymbolTable
+from latscore.align.readings import is_fragment
 from latscore.corpus.model import Utterance
 from latscore.corpus.normalising import Normaliser
 from latscore.corpus.symbols import Meaning, interpret
@@ -40,6 +42,11 @@ class Vocabulary:
                 words[position] = self._word_class.setdefault(meaning[0], position)
                 pairs[position] = self._pair_class.setdefault(meaning, position)
         self._classes = Classes(np.array(words, np.int32), np.array(pairs, np.int32))
+
+    @cached_property
+    def fragments(self) -> Ints:
+        """For each class, 1 if its word is a fragment."""
+        return np.array([is_fragment(word) for word, _ in self._meanings], np.int64)
 
     def has(self, word: str) -> bool:
         return word in self._word_class

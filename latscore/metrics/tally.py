@@ -10,7 +10,9 @@ from itertools import count
 import numpy as np
 
 from fst.jit import Flags, Ints, offsets
+from fst.limits import DEFAULT_LIMITS, Limits
 from latscore.align.aligner import Sequences, align
+from latscore.align.readings import Prices, settled
 from latscore.corpus.model import Corpus, Utterance, traits
 from latscore.metrics import syntax
 from latscore.metrics.roles import CONLL09, SRLEVAL, Conventions, RoleTally, count_roles
@@ -21,6 +23,9 @@ from latscore.metrics.sides import NO_TAG, Side, encode, same
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Tally:
+    ref: Corpus
+    hyp: Corpus
+    """Both as they were counted: with one branch of each alternation, and without optional words that were left out."""
     table: CountTable
     first: Ints
     """Where each utterance's words begin among all reference words."""
@@ -65,6 +70,7 @@ def tally(
     characters: bool = False,
     all_measures: bool = False,
     conventions: Conventions | None = None,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> Tally:
     """Count what both corpora allow. They hold the same ids in the same order.
 
@@ -74,16 +80,22 @@ def tally(
     tagged = compare_tags and all(side.tagged for side in known)
     parsed, labelled = all(side.parsed for side in known), all(side.labelled for side in known)
     on = known[0].roles if known[0].roles == known[1].roles else None
-    codes: dict[Hashable, int] = defaultdict(count(NO_TAG + 1).__next__, {None: NO_TAG})
-    r, h = (encode(corpus, codes, tagged, parsed, labelled) for corpus in (ref, hyp))
+    written = ref, hyp
+    ref, hyp, omitted = settled(*written, Prices.of_policy(policy, by_pairs=False), tagged, limits)
+    r, h = _sides(ref, hyp, tagged, parsed, labelled)
 
     columns: dict[str, Ints] = {}
-    partner, columns["wer"], columns["ser"] = _edits(r, h, r.word, h.word, policy)
+    partner, columns["wer"], columns["ser"] = _edits(r, h, r.word, h.word, policy, omitted)
     if characters:
         columns["cer"] = tally(_spelt(ref), _spelt(hyp), policy).table.columns["wer"]
     hits: dict[str, Flags] = {}
     if tagged:
-        _, columns["pos_wer"], columns["pos_ser"] = _edits(r, h, r.word << 32 | r.tag, h.word << 32 | h.tag, policy)
+        pairs = r, h
+        if ref is not written[0]:
+            wanted, given, omitted = settled(*written, Prices.of_policy(policy, by_pairs=True), True, limits)
+            pairs = _sides(wanted, given, True, False, False)
+        ours, theirs = (side.word << 32 | side.tag for side in pairs)
+        _, columns["pos_wer"], columns["pos_ser"] = _edits(*pairs, ours, theirs, policy, omitted)
         hits["pos"] = same(r.tag, h.tag, partner) & (r.tag != NO_TAG)
     correct: dict[str, Ints] = {}
     if parsed:
@@ -119,16 +131,25 @@ def tally(
     hits["word"] = same(r.word, h.word, partner)
     within = np.where(partner < 0, -1, partner - h.first[r.utterance])
     table = CountTable({key: columns[key] for key in MEASURES if key in columns})
-    return Tally(table, r.first, h.sizes, within, hits, roles)
+    return Tally(ref, hyp, table, r.first, h.sizes, within, hits, roles)
 
 
-def _edits(r: Side, h: Side, ref_items: Ints, hyp_items: Ints, policy: str) -> tuple[Ints, Ints, Ints]:
-    """The partners, the counts of an error rate, and those of the rate of utterances with an error."""
+def _sides(ref: Corpus, hyp: Corpus, tagged: bool, parsed: bool, labelled: bool) -> tuple[Side, Side]:
+    codes: dict[Hashable, int] = defaultdict(count(NO_TAG + 1).__next__, {None: NO_TAG})
+    return encode(ref, codes, tagged, parsed, labelled), encode(hyp, codes, tagged, parsed, labelled)
+
+
+def _edits(r: Side, h: Side, ref_items: Ints, hyp_items: Ints, policy: str, omitted: Ints) -> tuple[Ints, Ints, Ints]:
+    """The partners, the counts of an error rate, and those of the rate of utterances with an error.
+
+    Optional words that were `omitted` count as words that are right.
+    """
     partner = align(Sequences(r.first, ref_items), Sequences(h.first, hyp_items), policy)
     paired, right = r.count(partner >= 0), r.count(same(ref_items, hyp_items, partner))
     split = h.sizes - paired, r.sizes - paired, paired - right
     errors = split[0] + split[1] + split[2]
-    return partner, np.column_stack([errors, r.sizes, *split]), np.column_stack([errors > 0, np.ones_like(errors)])
+    words = np.column_stack([errors, r.sizes + omitted, *split])
+    return partner, words, np.column_stack([errors > 0, np.ones_like(errors)])
 
 
 def _spelt(corpus: Corpus) -> Corpus:

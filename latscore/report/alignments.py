@@ -21,7 +21,7 @@ def aligned(view: View, only_wrong: bool) -> dict[str, list[Column]]:
     """Each utterance's columns. Symbols carry their tags where tags are scored."""
     tagged, separator = "pos" in view.scores, str(view.result._settings["separator"]) or "|"
     found = {}
-    for index, (ref, hyp) in enumerate(zip(view.result.reference.values(), view.hyp.values(), strict=True)):
+    for index, (ref, hyp) in enumerate(zip(view.tally.ref.values(), view.hyp.values(), strict=True)):
         wanted, given = (
             [f"{token.word}{separator}{token.tag}" if tagged and token.tag else token.word for token in side.tokens]
             for side in (ref, hyp)

@@ -106,9 +106,16 @@ const drawTrees = (() => {
     }
   }
 
-  return (parent, utterance, data) => {
+  return function draw(parent, utterance, data) {
     const [, , sentence, ...found] = utterance, tokens = tokensOf(sentence, data.strings);
     tokens.forEach((token, i) => (token.slot = [i, Infinity]));
+    // A view that reads the alternations otherwise is drawn under a reference of its own.
+    const apart = found.findIndex((one) => one[4]);
+    if (apart >= 0) {
+      const views = (keep) => ({ ...data, views: data.views.filter(keep), colours: data.views.map((_, v) => data.colours[v % data.colours.length]).filter(keep) });
+      draw(parent, [0, 0, sentence, ...found.filter((_, v) => v !== apart)], views((_, v) => v !== apart));
+      return draw(parent, [0, 0, found[apart][4], found[apart].slice(0, 4)], views((_, v) => v === apart));
+    }
     const rows = [
       { name: "reference", tokens, gaps: [] },
       ...found.map((one, v) => ({ name: data.views[v].name, counts: one[3], ...hypothesis(one, data.views[v].judged, data.strings) })),

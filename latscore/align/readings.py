@@ -1,0 +1,187 @@
+"""Settling what a transcript leaves open: its alternations, optional words and fragments.
+
+This only chooses the words. They are then aligned like any others.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fst.errors import quoted
+from fst.jit import Ints, offsets
+from fst.limits import Limits
+from latscore.align.graphs import NO_ITEM, Graph, align_graphs
+from latscore.corpus.alternations import CLOSE, OPEN, OR
+from latscore.corpus.model import Corpus, Utterance, traits
+from latscore.corpus.symbols import Meaning
+
+_EDIT, _SCLITE, _TAG = 1 << 40, 1 << 18, 1 << 6
+"""Prices in tiers: an edit, a unit of sclite's costs, and a wrong tag. An empty branch costs 1."""
+
+
+class Prices(NamedTuple):
+    substitution: int
+    gap: int
+    omission: int
+    """Of leaving out an optional word."""
+    tag: int
+    """Of the right word with a wrong tag."""
+    empty: int
+
+    @classmethod
+    def of_policy(cls, policy: str, *, by_pairs: bool) -> Prices:
+        """The fewest edits, and among those sclite's choice; or sclite's choice alone."""
+        edit = 0 if policy == "sclite" else _EDIT
+        wrong = edit + 4 * _SCLITE
+        return cls(wrong, edit + 3 * _SCLITE, 2 * _SCLITE, wrong if by_pairs else _TAG, 1)
+
+    @classmethod
+    def of_oracle(cls, *, by_pairs: bool) -> Prices:
+        """The order of `fst.search.oracle`."""
+        return cls(_EDIT + 1, _EDIT + 1, 0, _EDIT, 0) if by_pairs else cls(_EDIT, _EDIT, 0, 1, 0)
+
+
+def is_fragment(word: str) -> bool:
+    return "-" in (word[:1], word[-1:]) and word.strip("-") != ""
+
+
+def is_open(one: Utterance, fragments: bool) -> bool:
+    """Whether anything is left to settle."""
+    return one._markup is not None or one._optional is not None or (fragments and any(map(is_fragment, one.words)))
+
+
+def settled(ref: Corpus, hyp: Corpus, prices: Prices, tagged: bool, limits: Limits) -> tuple[Corpus, Corpus, Ints]:
+    """Both corpora with the readings that fit each other best, and the optional words left out of each utterance."""
+    fragments, omitted, found = traits(ref).fragments, np.zeros(len(ref), np.int64), {}
+    for index, (wanted, given) in enumerate(zip(ref.values(), hyp.values(), strict=True)):
+        if is_open(wanted, fragments) or is_open(given, fragments):
+            ours, theirs = (_Readings.of(one, prices, tagged, backwards=True) for one in (wanted, given))
+            _check_cells(wanted.id, ours.graph, [theirs.graph], limits, traits(ref).name)
+            matches = _Matches(ours.meanings, theirs.meanings, fragments)
+            (steps,) = align_graphs(ours.graph, [theirs.graph], matches.prices(prices))
+            wanted, left_out = ours.along(steps, matches.spellings(steps, ours.graph, theirs.graph))
+            given, also_left_out = theirs.along(steps[:, ::-1], {})
+            found[wanted.id], omitted[index] = (wanted, given), left_out + also_left_out
+    if found:
+        ref, hyp = (
+            Corpus((found[id][side] if id in found else one for id, one in corpus.items()), traits(corpus))
+            for side, corpus in enumerate((ref, hyp))
+        )
+    return ref, hyp, omitted
+
+
+def nearest(
+    ref: Utterance,
+    lattices: Sequence[Graph],
+    meanings: Sequence[Meaning],
+    prices: Prices,
+    *,
+    tagged: bool,
+    fragments: bool,
+    limits: Limits,
+) -> tuple[Utterance, list[Ints]]:
+    """The reading, and the path through some lattices end to end, that are nearest. Items stand for `meanings`."""
+    ours = _Readings.of(ref, prices, tagged, backwards=False)
+    _check_cells(ref.id, ours.graph, lattices, limits, None)
+    matches = _Matches(ours.meanings, [(word, tag if tagged else None) for word, tag in meanings], fragments)
+    each, spellings = align_graphs(ours.graph, lattices, matches.prices(prices)), dict[int, str]()
+    for steps, lattice in zip(each, lattices, strict=True):
+        spellings |= matches.spellings(steps, ours.graph, lattice)
+    return ours.along(np.concatenate(each), spellings)[0], [steps[steps[:, 1] >= 0, 1] for steps in each]
+
+
+def _check_cells(id: str, ref: Graph, hyps: Sequence[Graph], limits: Limits, name: str | None) -> None:
+    if (cells := ref.states * (max(one.states for one in hyps) + len(hyps))) > limits.cells:
+        what = f"choosing among the readings and paths of {quoted(id)} needs {cells:,} cells (states x words)"
+        raise limits.refusal("cells", name, None, what, "score it in shorter segments")
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class _Readings:
+    """An utterance as a graph."""
+
+    utterance: Utterance
+    graph: Graph
+    position: Ints
+    """The place of each arc's word among the utterance's words and marks."""
+    meanings: list[Meaning]
+
+    @classmethod
+    def of(cls, one: Utterance, prices: Prices, tagged: bool, *, backwards: bool) -> _Readings:
+        """Going `backwards` settles ties from the end, as sclite does."""
+        flat, items = one._markup or one, dict[Meaning, int]()
+        arcs, groups, state, states = [], list[list[int]](), 0, 1
+        for position, word in enumerate(flat.words):
+            if word == OPEN:
+                groups.append([state])
+            elif word == OR:
+                groups[-1].append(state)
+                state = groups[-1][0]
+            else:
+                if word == CLOSE:
+                    start, *ends = groups.pop()
+                    arcs += [(end, states, NO_ITEM, prices.empty * (end == start), -1) for end in (*ends, state)]
+                else:
+                    item = items.setdefault((word, flat.tags[position] if tagged and flat.tags else None), len(items))
+                    gap = prices.omission if flat._optional and flat._optional[position] else prices.gap
+                    arcs.append((state, states, item, gap, position))
+                state, states = states, states + 1
+        table = np.array(arcs, np.int64).reshape(-1, 5)
+        if backwards:
+            table[:, :2] = states - 1 - table[:, 1::-1]
+        source, target, item_of, gaps, place = table[np.argsort(table[:, 0], kind="stable")].T
+        return cls(one, Graph(offsets(np.bincount(source, minlength=states)), target, item_of, gaps), place, [*items])
+
+    def along(self, steps: Ints, spellings: dict[int, str]) -> tuple[Utterance, int]:
+        """The words on the arcs of the steps' first column, and how many optional ones among them are left out."""
+        one, steps = self.utterance, steps[steps[:, 0] >= 0]
+        flat, steps = one._markup or one, steps[self.position[steps[:, 0]] >= 0]
+        kept = {
+            position
+            for position, partner in zip(self.position[steps[:, 0]].tolist(), steps[:, 1].tolist(), strict=True)
+            if partner >= 0 or not (flat._optional and flat._optional[position])
+        }
+        words = list(flat.words)
+        for arc, word in spellings.items():
+            words[self.position[arc]] = word
+        flat = replace(flat, id=one.id, words=words, speaker=one.speaker, document=one.document, _optional=None)
+        return flat._without(set(range(len(words))) - kept), len(steps) - len(kept)
+
+
+class _Matches:
+    """Which words of two sides count as the same."""
+
+    def __init__(self, ref: Sequence[Meaning], hyp: Sequence[Meaning], fragments: bool) -> None:
+        self._hyp = hyp
+        codes: dict[str | None, int] = {}
+        ours, theirs = (
+            np.array([codes.setdefault(part, len(codes)) for one in side for part in one], np.int64).reshape(-1, 2)
+            for side in (ref, hyp)
+        )
+        self._word, self._tag = (ours[:, part, None] == theirs[:, part] for part in (0, 1))
+        if fragments:
+            for j, (word, _) in enumerate(hyp):
+                if is_fragment(word):
+                    self._word[:, j] = [_completes(word, whole) for whole, _ in ref]
+            for i, (word, _) in enumerate(ref):  # Between two fragments, the reference's decides.
+                if is_fragment(word):
+                    self._word[i] = [_completes(word, whole) for whole, _ in hyp]
+
+    def prices(self, prices: Prices) -> Ints:
+        """With a row for each word of the hypothesis."""
+        table = np.where(self._word, np.where(self._tag, 0, prices.tag), prices.substitution)
+        return np.ascontiguousarray(table.T, np.int64)
+
+    def spellings(self, steps: Ints, ref: Graph, hyp: Graph) -> dict[int, str]:
+        """The hypothesis's word for each arc of the reference that it matches."""
+        pairs = steps[(steps >= 0).all(1)]
+        items = zip(pairs[:, 0].tolist(), ref.item[pairs[:, 0]].tolist(), hyp.item[pairs[:, 1]].tolist(), strict=True)
+        return {arc: self._hyp[j][0] for arc, i, j in items if self._word[i, j]}
+
+
+def _completes(fragment: str, whole: str) -> bool:
+    return whole.endswith(fragment[1:]) if fragment.startswith("-") else whole.startswith(fragment[:-1])

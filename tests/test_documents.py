@@ -1,0 +1,138 @@
+"""Aligning whole documents, wherever their sentences end."""
+
+from itertools import product
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import latscore
+from helpers import EXAMPLES
+from latscore import InputError, InputWarning
+from latscore.align import graphs
+from role_files import conll09, props
+from transcripts import errors, files_in, plf, quietly
+
+SENTENCES = "we/PRP/2/SBJ/_/A0 came/VBD/0/ROOT/come.01/_", "they/PRP/2/SBJ/_/A0 left/VBD/0/ROOT/leave.01/_"
+RUN_ON = "we/PRP/2/SBJ/_/A0/_ came/VBD/0/ROOT/come.01/_/_ they/PRP/4/SBJ/_/_/A0 left/VBD/2/COORD/leave.01/_/_"
+
+
+def counts(result, key):
+    one = result.paths["best"][key]
+    return one.correct, one.ref, one.hyp
+
+
+def test_sentences_that_do_not_pair_up_suggest_documents(tmp_path):
+    files = files_in(tmp_path, ref=conll09(*SENTENCES), hyp=conll09(RUN_ON))
+    with pytest.raises(InputError, match="--documents"):
+        latscore.score(*files)
+    result = latscore.score(*files, documents=True)
+    assert "documents=yes" in result.signature
+    assert errors(result) == (0, 4)
+    assert [counts(result, key) for key in ("las", "roles", "boundaries")] == [(3, 4, 4), (4, 4, 4), (1, 2, 1)]
+
+
+def test_each_file_is_a_document(tmp_path):
+    for side, first in (("ref", SENTENCES), ("hyp", [RUN_ON])):
+        (tmp_path / side).mkdir()
+        files_in(tmp_path / side, one_txt=conll09(*first), two_txt=conll09(SENTENCES[0]))
+    ref = f"{tmp_path}/ref/*.txt"
+    result = latscore.compare(ref, {"a": f"{tmp_path}/hyp/*.txt", "b": ref}, documents=True, html=tmp_path / "r.html")
+    each = result.systems["a"].by_utterance()
+    assert {id: scores["las"].correct for id, scores in each.items()} == {"one": 3, "two": 2}
+
+
+def test_text_that_does_not_name_documents_is_one_whole(tmp_path):
+    word = "# newdoc id = {0}\n# sent_id = {1}\n1\t{2}\t_\tX\t_\t_\t0\troot\t_\t_\n\n"
+    treebank = word.format("d1", "s1", "a") + word.format("d2", "s2", "b") + word.format("d2", "s3", "c")
+    ref, same, shifted, whole = files_in(
+        tmp_path, ref=treebank, same="s3 c\ns2 b\ns1 a\n", shifted="s1 a b\ns2 c\n", whole="d2 b c\nd1 a\n"
+    )
+    for hyp in (same, whole):
+        result = latscore.score(ref, hyp, documents=True)
+        assert (result.scored, errors(result)) == (("d1", "d2"), (0, 3))
+    with pytest.warns(InputWarning, match="each side is one whole"):
+        assert errors(latscore.score(ref, shifted, documents=True)) == (0, 3)
+
+
+def test_segments_are_joined_in_order_of_time(tmp_path):
+    ref, hyp, segments = files_in(
+        tmp_path, ref="r a b c d\nq e\n", hyp="x c d\ny a b\nz e\n", listed="x r 10 12\ny r 9 10\nz q 0 1\nw q 1 2\n"
+    )
+    with pytest.warns(InputWarning, match="no hypothesis for 1 segment .'w'"):
+        assert errors(latscore.score(ref, hyp, segments=segments)) == (0, 5)
+    with pytest.raises(InputError, match="'w'"):
+        latscore.score(ref, hyp, segments=segments, missing="error")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("x r 1\n", ":1: expected an utterance"),
+        ("x r 2 1\n", "ends before"),
+        ("x r 0 1\nx r 1 2\n", "duplicate"),
+        ("", "empty"),
+    ],
+)
+def test_bad_segments_are_refused(tmp_path, content, message):
+    ref, segments = files_in(tmp_path, ref="r a\n", listed=content)
+    with pytest.raises(InputError, match=message):
+        latscore.score(ref, ref, segments=segments)
+
+
+WORD = st.sampled_from("abc")
+LATTICE = st.lists(st.lists(WORD, min_size=1, max_size=2, unique=True), min_size=1, max_size=2)
+
+
+@settings(max_examples=60)
+@given(st.lists(WORD | st.just("{ a b / c }"), max_size=7), st.lists(LATTICE, min_size=1, max_size=3))
+def test_the_oracle_of_joined_lattices_is_that_of_one_long_lattice(tmp_path_factory, words, lattices):
+    lattices_in_file = lattices[::-1]
+    ref, parts, segments, whole = files_in(
+        tmp_path_factory.mktemp("j"),
+        ref_trn=f"{' '.join(words)} (1)\n",
+        parts="".join(map(plf, lattices_in_file)),
+        listed="".join(f"{n} 1 {9 - n} {10 - n}\n" for n in range(1, len(lattices) + 1)),
+        whole=plf([slot for lattice in lattices for slot in lattice]),
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(graphs, "_WINDOW", 1)
+        joined = quietly(latscore.score, ref, parts, segments=segments)
+    expected, slots = quietly(latscore.score, ref, whole), [slot for lattice in lattices for slot in lattice]
+    assert errors(joined) == errors(expected)
+    assert errors(joined, "oracle")[0] == errors(expected, "oracle")[0]
+    ours, theirs = (one.hypotheses["oracle"]["1"].words for one in (joined, expected))
+    assert ours in product(*slots)
+    assert sum(map(list.index, slots, ours)) == sum(map(list.index, slots, theirs))
+
+
+def test_joining_the_examples_lattices_can_only_lower_their_errors(tmp_path, command):
+    ref, decode = EXAMPLES / "data/eval/text.pos", EXAMPLES / "exp/joint/decode_eval"
+    ids = list(latscore.read_corpus(ref))
+    (segments,) = files_in(tmp_path, listed="".join(f"{id} r{n // 40} {n} {n + 1}\n" for n, id in enumerate(ids)))
+    apart = command("score", ref, decode, "--json").json["paths"]
+    joined = command("score", ref, decode, "--json", "--segments", segments).json
+    assert joined["utterances"]["scored"] == 4
+    assert joined == command("score", ref, decode, "--json", "--segments", segments, "--jobs", "1").json
+    for path in ("best", "oracle"):
+        assert joined["paths"][path]["wer"]["ref"] == apart[path]["wer"]["ref"]
+        assert (
+            0.8 * apart[path]["wer"]["errors"] <= joined["paths"][path]["wer"]["errors"] <= apart[path]["wer"]["errors"]
+        )
+
+
+def test_props_without_words_take_those_of_the_other_side(tmp_path):
+    worded = props("we/-/(A0*) came/come/(V*) home/-/(A4*)")
+    ref, hyp, short = files_in(
+        tmp_path, ref=worded, hyp=props("-/(A0*) come/(V*) -/*"), short=props("-/(A0*) come/(V*)")
+    )
+    assert counts(quietly(latscore.score, ref, hyp), "spans") == (1, 2, 1)
+    assert counts(quietly(latscore.score, hyp, ref), "spans") == (1, 1, 2)
+    with pytest.raises(InputError, match="no words to align"):
+        quietly(latscore.score, ref, short)
+
+
+def test_the_rarer_measures_come_on_request():
+    treebank = EXAMPLES / "treebank/eval.conllu"
+    assert "las_exact" not in latscore.score(treebank, treebank).paths["best"]
+    assert counts(latscore.score(treebank, treebank, all_measures=True), "las_exact") == (160, 160, 160)
