@@ -317,6 +317,7 @@ def test_ud_flags(ud, monkeypatch):
     [
         (conllu("1/a/0/root 2/c/1/dep"), "sys:2: the text goes on with 'c', but at gold:1 with 'b'"),
         ("", "with its end"),
+        (conllu("1/\xe9/0/root").encode("latin1"), "sys:1: the text is not UTF-8; save it"),
         (conllu("1/ab/0/root")[:-1], "no blank line"),
         (conllu("1/ab/0/root") + "\n", "sys:3: this blank line ends no sentence"),
         ("1\tab\n\n", "10 columns"),

@@ -231,7 +231,7 @@ def _from_udtools(files: list[Source], enhancements: str) -> _Rows:
         gold, system = copies = [os.path.join(folder, name) for name in ("gold", "system")]
         for source, copy in zip(files, copies, strict=True):
             with open(copy, "w", encoding="utf-8") as file:
-                file.writelines(f"{line}\n" for _, line in source.lines())
+                file.writelines(f"{line}\n" for _, line in reading.raw_lines(source))
         settings = {"enhancements": enhancements, "no_empty_nodes": False, "multiple_roots_okay": True}
         try:
             scores = udeval.evaluate_wrapper(Namespace(gold_file=gold, system_file=system, **settings))

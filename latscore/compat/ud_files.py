@@ -21,6 +21,7 @@ _FEATURES = frozenset(
     "PronType NumType Poss Reflex Foreign Abbr Gender Animacy Number Case Definite Degree VerbForm Mood Tense Aspect "
     "Voice Evident Polarity Person Polite".split()
 )
+_UNDECODED = re.compile("[\udc80-\udcff]")
 _RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 
 
@@ -92,7 +93,9 @@ def _sentences(source: Source, empty_nodes: bool) -> Iterator[list[tuple[int, li
     """The numbered lines of tokens and words."""
     rows: list[tuple[int, list[str]]] = []
     number = 0
-    for number, line in source.lines():
+    for number, line in reading.raw_lines(source):
+        if _UNDECODED.search(line):
+            raise InputError(source.name, number, "the text is not UTF-8", "save it as UTF-8, which CoNLL-U requires")
         if not line:
             if not rows:
                 raise InputError(source.name, number, "this blank line ends no sentence", "remove it")
