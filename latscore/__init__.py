@@ -16,6 +16,7 @@ __all__ = [
     "CompareResult",
     "Corpus",
     "ErrorCounts",
+    "FramesResult",
     "InfoResult",
     "InputError",
     "InputWarning",
@@ -37,6 +38,7 @@ __all__ = [
     "enrich_lm",
     "enrich_text",
     "eval09",
+    "frames",
     "lattice_convert",
     "lattice_draw",
     "lattice_info",
@@ -57,6 +59,7 @@ __all__ = [
 if TYPE_CHECKING:
     from latscore.analysis.comparison import CompareResult
     from latscore.analysis.enrichment import LexiconResult, LmResult, TaggingResult
+    from latscore.analysis.frames import FramesResult
     from latscore.analysis.lattice_info import InfoResult
     from latscore.analysis.oracle import OracleResult
     from latscore.analysis.result import ScoreResult
@@ -66,6 +69,7 @@ if TYPE_CHECKING:
     from latscore.api.convert import lattice_convert, lattice_prune
     from latscore.api.enrich import enrich_lexicon, enrich_lm, enrich_text
     from latscore.api.enrich_lattice import enrich_lattice
+    from latscore.api.frames import frames
     from latscore.api.lattice import lattice_draw, lattice_info
     from latscore.api.oracle import oracle
     from latscore.api.score import score
@@ -94,6 +98,7 @@ else:
             "CompareResult": "latscore.analysis.comparison",
             "Corpus": "latscore.corpus.model",
             "ErrorCounts": "latscore.metrics.counts",
+            "FramesResult": "latscore.analysis.frames",
             "InfoResult": "latscore.analysis.lattice_info",
             "LexiconResult": "latscore.analysis.enrichment",
             "LmResult": "latscore.analysis.enrichment",
@@ -113,6 +118,7 @@ else:
             "enrich_lm": "latscore.api.enrich",
             "enrich_text": "latscore.api.enrich",
             "eval09": "latscore.compat.eval09",
+            "frames": "latscore.api.frames",
             "lattice_convert": "latscore.api.convert",
             "lattice_draw": "latscore.api.lattice",
             "lattice_info": "latscore.api.lattice",

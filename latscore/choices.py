@@ -22,6 +22,10 @@ TAGGER_METHODS = ("udpipe", "perceptron", "maxent")
 ROLE_FEATURES = ("extended", "published")
 TIMEOUT = 600.0
 
+FRAME_FUNCTIONS = "nsubj,csubj,expl,obj,iobj,obl,xcomp,ccomp,compound:prt"
+FRAME_NBEST = 10
+FRAME_ARCS = 2000
+
 SPEECH_FORMATS = ("pos", "text", "conllu")
 TAGGER_WEIGHT = 0.5
 TAGGER_WEIGHT_GRID = "0:1:0.1"

@@ -14,6 +14,7 @@ from latscore.cli.compare import compare
 from latscore.cli.compat import compat
 from latscore.cli.console import run
 from latscore.cli.enrich import enrich
+from latscore.cli.frames import frames
 from latscore.cli.lattice import lattice
 from latscore.cli.oracle import oracle
 from latscore.cli.paths import paths
@@ -24,7 +25,7 @@ from latscore.version import VERSION
 
 
 @click.group(
-    commands=[score, compare, paths, sweep, oracle, lattice, enrich, train, annotate, compat],
+    commands=[score, compare, paths, sweep, oracle, lattice, enrich, train, annotate, frames, compat],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(VERSION, prog_name="latscore", message="%(prog)s %(version)s")

@@ -45,4 +45,5 @@ def json_lines(corpus: Corpus) -> Iterator[str]:
         parts["times"] = one.times and [[round(value, 6) for value in time] for time in one.times]
         parts["costs"] = one.costs and one.costs._asdict()
         parts["predicates"] = one.predicates and [predicate._asdict() for predicate in one.predicates]
+        parts["frames"] = one.frames and [frame.to_dict() for frame in one.frames]
         yield json.dumps({name: part for name, part in parts.items() if part is not None}, ensure_ascii=False)

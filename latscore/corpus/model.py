@@ -10,6 +10,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeVar
 
 from fst.errors import InputError, quoted, some, warn
+from latscore.corpus.frames import Frame
 from latscore.corpus.symbols import MARKERS
 
 T = TypeVar("T")
@@ -103,6 +104,8 @@ class Utterance:
     speaker: str | None = None
     predicates: Sequence[Predicate] | None = field(default=None, kw_only=True)
     """In word order. None means that nobody looked for any."""
+    frames: Sequence[Frame] | None = field(default=None, compare=False, repr=False, kw_only=True)
+    """Verb frames. Those from a lattice may have words that this path lacks."""
     document: str | None = field(default=None, compare=False, repr=False, kw_only=True)
     """The show or recording that it is part of."""
     times: Sequence[tuple[float, float]] | None = field(default=None, compare=False, repr=False, kw_only=True)

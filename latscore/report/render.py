@@ -5,6 +5,7 @@ from __future__ import annotations
 from fst.errors import InputError, check_choice
 from latscore.analysis.comparison import CompareResult
 from latscore.analysis.enrichment import EnrichResult
+from latscore.analysis.frames import FramesResult
 from latscore.analysis.lattice_info import InfoResult
 from latscore.analysis.oracle import OracleResult
 from latscore.analysis.sweep import SweepResult
@@ -15,12 +16,13 @@ from latscore.report.blocks import Block, Paragraph
 from latscore.report.compare_tables import compare_blocks
 from latscore.report.documents import json_text, with_details
 from latscore.report.enrich_tables import enrich_blocks
+from latscore.report.frame_tables import frame_blocks
 from latscore.report.lattice_tables import info_blocks, oracle_blocks, points_table, sweep_blocks
 from latscore.report.score_tables import detail_tables, interval_table, score_blocks
 from latscore.report.terminal import terminal_text
 from latscore.report.views import Details, Result, noun_of, views_of
 
-Reportable = Result | SweepResult | OracleResult | InfoResult | EnrichResult
+Reportable = Result | SweepResult | OracleResult | InfoResult | FramesResult | EnrichResult
 
 _MARKUP = {"csv": markup.csv_text, "markdown": markup.markdown_text, "latex": markup.latex_text}
 
@@ -42,8 +44,9 @@ def render(
     check_choice("the format", format, (*REPORT_FORMATS, "html"))
     details = Details(per_speaker, per_utterance, max(confusions, 0), alignments or only_wrong, only_wrong)
     if format == "html":
-        if isinstance(result, InfoResult):
-            raise InputError(cause="lattice sizes have no HTML report", remedy="choose another format")
+        if isinstance(result, InfoResult | FramesResult):
+            what = "lattice sizes" if isinstance(result, InfoResult) else "frame scores"
+            raise InputError(cause=f"{what} have no HTML report", remedy="choose another format")
         if isinstance(result, EnrichResult):
             raise InputError(cause="the `enrich` commands have no HTML report", remedy="choose another format")
         from latscore.report.html import html_text  # It loads matplotlib, which takes a while.
@@ -67,6 +70,8 @@ def _blocks(result: Reportable, format: str, details: Details) -> list[Block]:
         return [*sweep_blocks(result), *([points_table(result)] if format != "text" else [])]
     if isinstance(result, OracleResult):
         return oracle_blocks(result)
+    if isinstance(result, FramesResult):
+        return frame_blocks(result)
     if isinstance(result, InfoResult):
         return info_blocks(result, per_utterance=details.per_utterance)
     if isinstance(result, EnrichResult):

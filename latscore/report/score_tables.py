@@ -52,15 +52,19 @@ def legend(keys: Sequence[str]) -> list[str]:
 def coverage(result: ScoreResult, scores: Scores | None = None) -> str:
     words = (scores or result.paths["best"])["wer"].ref
     line = f"{counted(len(result.scored), 'utterance')}, {counted(words, 'reference word')}"
-    if result.missing:
-        skipped = result.missing[0] not in result.scored
-        line += f"; {len(result.missing):,} missing, " + ("left out [PARTIAL]" if skipped else "scored as empty")
-    if result.extra:
-        line += f"; {len(result.extra):,} extra, left out"
+    line += unpaired(result.scored, result.missing, result.extra)
     if tuned := result._settings.get("tuned-for"):
         lmwt, wip = result._settings["lmwt"], result._settings["wip"]
         line += f"; LMWT {lmwt:g} and WIP {wip:g}, the best for {MEASURES[str(tuned)].title} on the development set"
     return line
+
+
+def unpaired(scored: Sequence[str], missing: Sequence[str], extra: Sequence[str]) -> str:
+    """What became of the utterances that only one side has, as clauses to add to a line."""
+    line = ""
+    if missing:
+        line += f"; {len(missing):,} missing, " + ("scored as empty" if missing[0] in scored else "left out [PARTIAL]")
+    return line + (f"; {len(extra):,} extra, left out" if extra else "")
 
 
 def interval_table(views: Sequence[View]) -> Table:

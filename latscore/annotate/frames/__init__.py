@@ -1,0 +1,1 @@
+"""Subcategorisation frames from lattices, after Béchet and Nasr. `search.py` has the stages in order."""
