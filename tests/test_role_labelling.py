@@ -7,7 +7,7 @@ import pytest
 import latscore
 from helpers import EXAMPLES, conllu
 from latscore import InputWarning, Utterance
-from latscore.annotate import role_features, store
+from latscore.annotate import labeller, role_features, store
 from latscore.annotate.layout import Layout, of_tree
 from latscore.annotate.opening import open_chunker
 from latscore.annotate.role_heads import by_tree
@@ -114,6 +114,12 @@ def test_other_clauses_shrink_to_their_first_chunk():
     texts = [" ".join(words[start:end]) for start, end in zip(units.start, units.end, strict=True)]
     assert texts == ["we", "said", " ".join(words[2:]), "we", "said", "that", "they", "would buy", "the book"]
     assert (units.own.tolist(), units.depth.tolist()) == ([1, 7], [0, 0, 0, 1, 1, 0, 0, 0, 0])
+
+
+def test_a_numbered_role_is_given_once_and_a_reference_needs_its_role():
+    labels = "A0 R-A0 A0 V AM-TMP C-A1 AM-TMP A2 A2".split()
+    kept = labeller._consistent([Argument(label, at, at) for at, label in enumerate(labels, 1)], 4)
+    assert sorted(one.first for one in kept) == [2, 3, 4, 5, 7, 8]
 
 
 def test_a_label_goes_on_each_word_whose_head_is_outside_its_span():

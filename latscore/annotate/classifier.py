@@ -15,6 +15,7 @@ from latscore.annotate.features import ABSENT, mix
 
 _FREQUENT = 100
 _DAMPING = 0.3
+_MANY = 50_000
 
 
 class Classifier(NamedTuple):
@@ -32,6 +33,8 @@ class Fitting(NamedTuple):
     iterations: int
     damp: bool = False
     """Narrow the prior of frequent features. The problem is then better conditioned, and needs far fewer iterations."""
+    rarest: int = 2
+    """How often a feature must occur if there are very many examples. Memory follows the number of features."""
 
 
 class Packed(NamedTuple):
@@ -46,11 +49,12 @@ class Packed(NamedTuple):
 
 
 def fit(positions: Ints, targets: Ints, fitting: Fitting) -> Classifier:
-    """Maximise the likelihood of the targets, given a row of feature keys for each. Features seen once are dropped."""
+    """Maximise the likelihood of the targets, given a row of feature keys for each. Rare features are dropped."""
     sparse, linear = require("scipy.sparse", "models"), require("sklearn.linear_model", "models")
     labels = np.unique(targets)
     features, counts = np.unique(positions, return_counts=True)
-    useful = (features != ABSENT) & (counts >= min(2, counts[features != ABSENT].max(initial=0))) & (len(labels) > 1)
+    least = min(fitting.rarest if len(targets) > _MANY else 2, counts[features != ABSENT].max(initial=0))
+    useful = (features != ABSENT) & (counts >= least) & (len(labels) > 1)
     features, counts = features[useful], counts[useful]
     weights = np.zeros((len(features) + 1, len(labels)), np.float32)
     if len(features):

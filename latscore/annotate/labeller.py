@@ -32,8 +32,7 @@ VERSION = 1
 ITERATIONS = 50
 
 _VARIANCE = 1.0
-_PENALTY = 0.0
-"""Taken off the log probability of each argument, which trades recall for precision."""
+_RAREST = 3
 _PREDICATE = f"B-{VERB}"
 _NEGATIONS = ("not", "n't", "n\u2019t")
 
@@ -100,7 +99,17 @@ class _Batch:
                 for word in range(starts[own], ends[own] - 1):
                     if (modal := self._layout.tags[word] == "MD") or self._layout.words[word] in _NEGATIONS:
                         found.append(Argument("AM-MOD" if modal else "AM-NEG", word + 1 - shift, word + 1 - shift))
-            yield sorted(found, key=lambda one: one.first)
+            yield sorted(found if self._published else _consistent(found, position), key=lambda one: one.first)
+
+
+def _consistent(arguments: Sequence[Argument], position: int) -> list[Argument]:
+    """Of spans with one numbered role, the nearest to the predicate; and C-X and R-X only beside an X."""
+    kept, labels = [], set()
+    for one in sorted(arguments, key=lambda one: max(one.first - position, position - one.last)):
+        if not (is_core(one.label) and one.label in labels):
+            kept.append(one)
+            labels.add(one.label)
+    return [one for one in kept if one.label[:2] not in ("C-", "R-") or one.label[2:] in labels]
 
 
 def _core_roles(predicate: Predicate) -> str:
@@ -123,14 +132,14 @@ def train(parsed: Sequence[Utterance], iterations: int | None, *, published: boo
         tags += batch.tags()
     stacked = np.vstack(positions)
     del positions
-    model = SequenceModel.fit("Training the role labeller", stacked, tags, 1, fitting)
+    model = SequenceModel.fit("Training the role labeller", stacked, tags, 1, fitting._replace(rarest=_RAREST))
     data = [
         predicates.train(sentences, fitting),
         role_heads.train(sentences, [one.heads or () for one in parsed], fitting),
         json.dumps(roles, sort_keys=True).encode() + b"\n",
         model.to_bytes(),
     ]
-    settings = {"version": VERSION, "published": published, "long_labels": dict(long), "penalty": _PENALTY}
+    settings = {"version": VERSION, "published": published, "long_labels": dict(long)}
     return Part("maxent", settings, b"".join(data))
 
 
@@ -145,9 +154,8 @@ class RoleLabeller:
         self._finder, self._heads = PredicateFinder(data), HeadFinder(data)
         self._roles: dict[str, str] = dict(json.loads(data.readline()))
         self._model = SequenceModel.read(data)
-        penalties = [-abs(float(part.settings["penalty"])) * tag.startswith("B-") for tag in self._model.labels]
-        is_predicate = np.arange(len(penalties)) == self._model.labels.index(_PREDICATE)
-        self._limits = np.where([~is_predicate, is_predicate], penalties, -np.inf)
+        is_predicate = np.arange(len(self._model.labels)) == self._model.labels.index(_PREDICATE)
+        self._limits = np.where([~is_predicate, is_predicate], 0.0, -np.inf)
         """For other units, and for the predicate's."""
 
     @property
