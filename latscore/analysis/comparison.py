@@ -95,7 +95,7 @@ def compare_results(results: Mapping[str, ScoreResult], resampler: Resampler, te
         return Subset(int(chosen.sum()), tables[name].total(chosen))
 
     pairs = tuple(
-        Pair(a, b, verdict(a, b, found, resampler), found, *_wins(tables[a], tables[b]))
+        Pair(a, b, verdict(a, b, found, resampler, systems[a].reference), found, *_wins(tables[a], tables[b]))
         for (a, b), found in compare_pairs(tallies, _of_best(parts), _of_best(sums), resampler, tests).items()
     )
     exact = {

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +34,12 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     notes: Sequence[str] = ()
+    measures: Sequence[str] = ()
+    """The keys of its last columns, if it may be split by their groups."""
+    breaks: Sequence[int] = ()
+    """The rows that begin a new part."""
+    csv_names: Mapping[str, str] = field(default_factory=dict)
+    """What CSV calls the headings that vary with the input."""
 
     def is_text(self, column: int) -> bool:
         return all(isinstance(row[column], str) for row in self.rows)

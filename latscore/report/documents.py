@@ -35,6 +35,8 @@ def _details(view: View, details: Details) -> dict[str, Any]:
         found["confusions"] = {
             kind: one[: details.confusions] for kind, one in view.result.confusions(view.path).items()
         }
+        if view.role_marks:
+            found["by_role"] = {label: one.to_dict() for label, one in view.role_marks.by_label().items()}
     if details.alignments:
         found["alignments"] = aligned(view, details.only_wrong)
     return found

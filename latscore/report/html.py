@@ -23,7 +23,7 @@ from latscore.report.lattice_plots import cause_bars, heat_map, ladder_bars, ora
 from latscore.report.lattice_tables import oracle_blocks, points_table, sweep_blocks
 from latscore.report.plots import COLOURS, difference_plot, speaker_plot
 from latscore.report.score_tables import breakdown, confusion_tables, interval_table, legend, score_blocks
-from latscore.report.views import Result, View, measures_of, noun_of, views_of
+from latscore.report.views import Result, View, measures_of, noun_of, unit_of, views_of
 
 _CONFUSIONS = 12
 
@@ -70,7 +70,9 @@ def _report_page(result: Result) -> str:
         reference=traits(ref).name,
         counts=_lines(blocks, "counts")[: None if pairs else 1],
         verdicts=_lines(blocks, "verdict"),
-        summary=replace(summary, title="", notes=[*summary.notes, *(f"{line}." for line in legend(keys))]),
+        summary=replace(
+            summary, title="", notes=[*summary.notes, *(f"{line}." for line in legend(keys, unit_of(views[0].result)))]
+        ),
         tests=list(zip(_tables(blocks, "tests"), map(difference_plot, pairs), strict=True)),
         other_tests=_tables(blocks, "other_tests"),
         subsets=_tables(blocks, "exact", "wins", "oracle"),

@@ -48,7 +48,7 @@ def sweep_blocks(result: SweepResult) -> list[Block]:
     return [
         Table("grid", measure.title, ["LMWT", *(f"WIP {penalty:g}" for penalty in penalties)], rows),
         Paragraph("verdict", [verdict]),
-        Table("best", "At that point", titles(keys), [figures(best.scores, keys)]),
+        Table("best", "At that point", titles(keys), [figures(best.scores, keys)], measures=keys),
         Paragraph("counts", [coverage(result._system, best.scores)]),
     ]
 
@@ -59,7 +59,7 @@ def points_table(result: SweepResult) -> Table:
         [Figure(one.lmwt, "g"), Figure(one.wip, "g"), one.scores["wer"].errors, *figures(one.scores, keys)]
         for one in result.points
     ]
-    return Table("points", "Every point", ["LMWT", "WIP", "word errors", *titles(keys)], rows)
+    return Table("points", "Every point", ["LMWT", "WIP", "word errors", *titles(keys)], rows, measures=keys)
 
 
 def oracle_blocks(result: OracleResult) -> list[Block]:

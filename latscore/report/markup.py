@@ -37,11 +37,12 @@ def _records(block: Block) -> Iterator[Mapping[str, str | float | None]]:
         yield from ({"table": block.key, "title": line} for line in block.lines)
         return
     spans = [any(isinstance(row[column], Span) for row in block.rows) for column in range(len(block.header))]
+    header = [block.csv_names.get(name, name) for name in block.header]
     for row in block.rows:
         record: dict[str, str | float | None] = {"table": block.key, "title": block.title}
-        for column, (name, cell) in enumerate(zip(block.header, row, strict=True)):
+        for column, (name, cell) in enumerate(zip(header, row, strict=True)):
             while name in record:  # A repeated heading, or a system that is named like one.
-                name = f"{block.header[column - 1]} {name}"
+                name = f"{header[column - 1]} {name}"
             if isinstance(cell, Span) or spans[column]:
                 ends = cell.ends if isinstance(cell, Span) else None
                 record[f"{name} low"], record[f"{name} high"] = ends or (None, None)
@@ -86,6 +87,7 @@ def latex_text(blocks: Sequence[Block]) -> str:
         layout = "".join("l" if block.is_text(column) else "r" for column in range(len(block.header)))
         grid = _grid(block, escaped, r"\textbf{{{}}}", minus="$-$")
         header, *rows = (" & ".join(row) + r" \\" for row in grid)
+        rows = [f"\\addlinespace\n{row}" if index in block.breaks else row for index, row in enumerate(rows)]
         caption = " ".join(escaped(line.removesuffix(".")) + "." for line in (block.title or "Scores", *block.notes))
         lines = [r"\begin{table}[htbp]", r"\centering", rf"\begin{{tabular}}{{{layout}}}", r"\toprule", header]
         lines += [r"\midrule", *rows, r"\bottomrule", r"\end{tabular}", rf"\caption{{{caption}}}", r"\end{table}"]

@@ -12,11 +12,12 @@ from latscore.analysis.sweep import SweepResult
 from latscore.choices import REPORT_FORMATS
 from latscore.report import markup
 from latscore.report.alignments import alignment_text
-from latscore.report.blocks import Block, Paragraph
+from latscore.report.blocks import Block, Paragraph, Table
 from latscore.report.compare_tables import compare_blocks
 from latscore.report.documents import json_text, with_details
 from latscore.report.enrich_tables import enrich_blocks
 from latscore.report.frame_tables import frame_blocks
+from latscore.report.groups import split
 from latscore.report.lattice_tables import info_blocks, oracle_blocks, points_table, sweep_blocks
 from latscore.report.score_tables import detail_tables, interval_table, score_blocks
 from latscore.report.terminal import terminal_text
@@ -57,6 +58,8 @@ def render(
     if details.alignments and format != "text":
         raise InputError(cause=f"alignments cannot be written as {format}", remedy="use --format text or --json")
     blocks = [*_blocks(result, format, details), Paragraph("signature", [f"signature: {result.signature}"])]
+    if format != "csv":
+        blocks = [part for block in blocks for part in (split(block) if isinstance(block, Table) else [block])]
     if format != "text":
         return _MARKUP[format](blocks)
     if details.alignments and isinstance(result, Result):

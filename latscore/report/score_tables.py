@@ -7,9 +7,11 @@ from collections.abc import Mapping, Sequence
 
 from fst.errors import counted
 from latscore.analysis.result import ScoreResult
+from latscore.analysis.verdict import resampled_unit
 from latscore.metrics.scores import MEASURES, Scores
 from latscore.report.blocks import Block, Cell, Figure, Paragraph, Span, Table
-from latscore.report.views import Details, View, measures_of, views_of
+from latscore.report.groups import basic, best_of, group_starts, group_tables, label_table
+from latscore.report.views import Details, View, measures_of, unit_of, views_of
 
 _CONFUSIONS = {
     "word": "Commonest word errors",
@@ -20,14 +22,19 @@ _CONFUSIONS = {
 
 def score_blocks(result: ScoreResult) -> list[Block]:
     views = views_of(result)
-    keys = [key for key in measures_of(views) if key != "pos_ser"]
+    keys = [key for key in basic(measures_of(views)) if key != "pos_ser"]
     lines = [coverage(result)]
     for path, scores in result.paths.items():
         wer = scores["wer"]
         split = f"{wer.insertions:,} ins, {wer.deletions:,} del, {wer.substitutions:,} sub"
         lines.append(f"{path}: {counted(wer.errors, 'word error')} ({split})")
     table = Table("scores", "", ["path", *titles(keys)], [[view.name, *figures(view.scores, keys)] for view in views])
-    return [table, Paragraph("counts", lines + legend(keys)), *([interval_table(views)] if result.intervals else [])]
+    return [
+        table,
+        Paragraph("counts", lines + legend(keys, unit_of(result))),
+        *group_tables(views, "path"),
+        *([interval_table(views)] if result.intervals else []),
+    ]
 
 
 def titles(keys: Sequence[str]) -> list[str]:
@@ -38,9 +45,10 @@ def figures(scores: Scores, keys: Sequence[str]) -> list[Cell]:
     return [Figure(scores.headline(key)) if key in scores else None for key in keys]
 
 
-def legend(keys: Sequence[str]) -> list[str]:
-    """What the figures are, for the measures that are not error rates."""
+def legend(keys: Sequence[str], unit: str) -> list[str]:
+    """What the figures of words and parses are, where that is not plain."""
     kinds = {
+        "whole documents with an error": ("ser", "pos_ser") if unit == "document" else (),
         "F1, through the word alignment": ("pos", "uas", "las"),
         "recall, bound to word positions": ("uas_indexed", "las_indexed"),
         "recall, free of position": ("us", "ls"),
@@ -51,7 +59,7 @@ def legend(keys: Sequence[str]) -> list[str]:
 
 def coverage(result: ScoreResult, scores: Scores | None = None) -> str:
     words = (scores or result.paths["best"])["wer"].ref
-    line = f"{counted(len(result.scored), 'utterance')}, {counted(words, 'reference word')}"
+    line = f"{counted(len(result.scored), unit_of(result))}, {counted(words, 'reference word')}"
     line += unpaired(result.scored, result.missing, result.extra)
     if tuned := result._settings.get("tuned-for"):
         lmwt, wip = result._settings["lmwt"], result._settings["wip"]
@@ -83,23 +91,18 @@ def interval_table(views: Sequence[View]) -> Table:
                 row += [None, None]
         rows.append(row)
     header = ["measure", *(title for view in views for title in (view.name, f"{view.name} 95%"))]
-    return Table("intervals", "Scores with 95% intervals", header, rows, [resampled(views[0].result)])
-
-
-def best_of(views: Sequence[View], key: str) -> set[str]:
-    """The systems with the best figure, unless all are level. The paths of one system do not compete."""
-    values = {view.name: view.scores.headline(key) for view in views if key in view.scores and view.path == "best"}
-    defined = {value for value in values.values() if value is not None}
-    if len(defined) < 2:
-        return set()
-    return {name for name, value in values.items() if value == (min if MEASURES[key].is_error else max)(defined)}
+    notes, breaks = [resampled(views[0].result)], group_starts(measures_of(views))
+    return Table("intervals", "Scores with 95% intervals", header, rows, notes, breaks=breaks)
 
 
 def resampled(result: ScoreResult) -> str:
     plan = result._resampler
     if plan is None:
         return ""
-    line = f"{plan.resamples:,} bootstrap resamples of {counted(plan.units, plan.unit)}."
+    unit = resampled_unit(plan, result.reference)
+    line = f"{plan.resamples:,} bootstrap resamples of {counted(plan.units, unit)}."
+    if unit == "document":
+        return line + (" One document gives no interval." if plan.units < 2 else "")
     if plan.unit == "utterance":
         return f"{line} A speaker's utterances are taken as independent, so intervals may be too narrow."
     return line + (" One speaker gives no interval: see --unit." if plan.units < 2 else "")
@@ -111,7 +114,9 @@ def detail_tables(views: Sequence[View], noun: str, details: Details) -> list[Ta
         tables.append(breakdown("speaker", noun, views, [view.result.by_speaker(view.path) for view in views]))
     if details.per_utterance:
         tables.append(breakdown("utterance", noun, views, [view.result.by_utterance(view.path) for view in views]))
-    return tables + (confusion_tables(views, details.confusions) if details.confusions else [])
+    if details.confusions:
+        tables += [*confusion_tables(views, details.confusions), *filter(None, [label_table(views, noun)])]
+    return tables
 
 
 def breakdown(unit: str, noun: str, views: Sequence[View], each: Sequence[Mapping[str, Scores]]) -> Table:
@@ -122,7 +127,9 @@ def breakdown(unit: str, noun: str, views: Sequence[View], each: Sequence[Mappin
         for view, scores in zip(views, each, strict=True)
         for wer in [scores[name]["wer"]]
     ]
-    return Table(f"by_{unit}", f"By {unit}", [unit, noun, "words", "ins", "del", "sub", *titles(keys)], rows)
+    called = unit_of(views[0].result) if unit == "utterance" else unit
+    header = [called, noun, "words", "ins", "del", "sub", *titles(keys)]
+    return Table(f"by_{unit}", f"By {called}", header, rows, measures=keys, csv_names={called: unit})
 
 
 def confusion_tables(views: Sequence[View], most: int) -> list[Table]:

@@ -53,4 +53,6 @@ def _table(table: Table) -> Iterator[str]:
     ]
     if table.title:
         yield printable(table.title)
-    yield from [lines[0], "─" * (sum(widths) + 2 * len(widths) - 2), *lines[1:]]
+    yield from [lines[0], "─" * (sum(widths) + 2 * len(widths) - 2)]
+    for index, line in enumerate(lines[1:]):
+        yield from ["", line] if index in table.breaks else [line]

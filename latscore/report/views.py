@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from latscore.analysis.comparison import CompareResult
 from latscore.analysis.result import ScoreResult
-from latscore.corpus.model import Corpus
+from latscore.analysis.role_marks import RoleMarks, role_marks
+from latscore.corpus.model import Corpus, traits
 from latscore.metrics.scores import MEASURES, Scores
 from latscore.metrics.tally import Tally
 
 Result = ScoreResult | CompareResult
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class View:
     name: str
     result: ScoreResult
@@ -31,6 +33,10 @@ class View:
     @property
     def tally(self) -> Tally:
         return self.result._tallies[self.path]
+
+    @cached_property
+    def role_marks(self) -> RoleMarks | None:
+        return role_marks(self.tally, str(self.result._settings["align"]))
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +58,11 @@ def views_of(result: Result) -> list[View]:
 
 def noun_of(result: Result) -> str:
     return "system" if isinstance(result, CompareResult) else "path"
+
+
+def unit_of(result: ScoreResult) -> str:
+    """What was aligned."""
+    return "document" if traits(result.reference).joined else "utterance"
 
 
 def measures_of(views: Iterable[View]) -> list[str]:
