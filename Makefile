@@ -20,6 +20,7 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/comparison.py
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/enriching.py
+	$(BIN)/python benchmarks/shows.py
 
 clean:
 	rm -rf .venv build dist *.egg-info
