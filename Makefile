@@ -21,6 +21,7 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/enriching.py
 	$(BIN)/python benchmarks/shows.py
+	$(BIN)/python benchmarks/roles.py
 
 clean:
 	rm -rf .venv build dist *.egg-info

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import latscore
-from helpers import EXAMPLES, conllu
+from helpers import EXAMPLES, ROOT, conllu
 from latscore import InputWarning, Utterance
 from latscore.annotate import labeller, role_features, store
 from latscore.annotate.layout import Layout, of_tree
@@ -55,6 +55,14 @@ def test_predicted_predicates_get_heads_with_or_without_trees_and_tags(roles, tm
     assert [len(one.predicates) for one in latscore.read_corpus(tmp_path / "out").values()] == [
         len(one.predicates) for one in found.values()
     ]
+
+
+def test_a_stored_model_of_version_1_labels_as_it_did():
+    """The file was trained on 25 example sentences, and must never be remade. Any change to a feature shows here."""
+    model = ROOT / "tests/data/version-1.roles.model"
+    spans = best(EVAL_SPANS, latscore.annotate(EVAL_SPANS, roles=model, format="props"))["spans"]
+    heads = best(EVAL_TREES, latscore.annotate(EXAMPLES / "data/eval/text.pos", roles=model))["roles"]
+    assert [(one.correct, one.hyp) for one in (spans, heads)] == [(272, 457), (329, 424)]
 
 
 def test_lattices_are_labelled(roles):
@@ -170,7 +178,7 @@ def test_unfit_training_data(command, write, tmp_path, arguments, phrase):
 @pytest.mark.parametrize(
     ("text", "flags", "phrase"),
     [
-        ("- (A0*)\nwait (V*)\n", "", "it has no words"),
+        ("- (A0*)\nwait (V*)\n", "", "no words to tag or label"),
         ("u we|PRON wait|VERB\n", "", "the role labeller does not know 100% of the tags"),
         ("u we wait\n", "--format pos", "cannot hold roles"),
     ],

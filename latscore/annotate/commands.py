@@ -14,7 +14,7 @@ from latscore.annotate import maxent, perceptron, role_training, store
 from latscore.annotate.annotator import Annotator
 from latscore.annotate.interfaces import NO_TAG
 from latscore.annotate.opening import open_chunker
-from latscore.annotate.plan import Job, carry_out
+from latscore.annotate.plan import Job, carry_out, check_annotatable
 from latscore.annotate.training import check_treebank, train_parts
 from latscore.choices import MODEL_KINDS, OUTPUT_FORMATS, ROLE_FEATURES, TAGGER_METHODS, TIMEOUT
 from latscore.corpus import files
@@ -144,15 +144,16 @@ def annotate(
         raise InputError(cause="--find-predicates needs a role labeller", remedy="pass --roles MODEL")
     inputs = Inputs(separator, ignore, allow_commands, reading)
     annotator = Annotator(treebank, parser, inputs, timeout, jobs, roles)
-    named, parse = annotator.named_tagger(tagger), annotator.can_parse
+    named = annotator.named_tagger(tagger)
+    parse = annotator.can_parse and not (roles is not None and format == "props")  # Spans need no trees.
     if not parse and named is None and roles is None:
         remedy = "pass --treebank, --parser, --tagger or --roles"
         raise InputError(cause="there is no model to annotate with", remedy=remedy)
     opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip))
     inputs.warn_of_unseen()
     known = traits_of(opened)
-    if known.wordless:
-        raise InputError(known.name, None, "it has no words", "put a column of words and one of tags before the lemmas")
+    if isinstance(opened, Corpus):
+        check_annotatable(opened)
     tag = retag or not (parse or roles is not None) or not known.tagged
     if tag and named is None and not annotator.can_tag:
         raise InputError(known.name, None, "it needs tags, and there is no tagger", "pass --tagger or --treebank")

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from fst.errors import InputError, some
 from latscore.annotate.annotator import Annotator
 from latscore.annotate.interfaces import Tagger
-from latscore.corpus.model import Corpus
+from latscore.corpus.alternations import with_alternations
+from latscore.corpus.model import Corpus, traits
 
 
 @dataclass(slots=True)
@@ -25,6 +27,15 @@ class Job:
     """Whether to put roles on "spans" or on "heads", if at all. That needs tags, and the annotator's labeller."""
     find_predicates: bool = False
     """Whether to predict the predicates even of hypotheses that have their own."""
+
+
+def check_annotatable(hyp: Corpus) -> None:
+    name = traits(hyp).name
+    if branching := with_alternations(hyp.values()):
+        cause = f"words with alternations cannot be tagged or parsed: {some(branching)}"
+        raise InputError(name, None, cause, "keep one branch of each, or leave out the models")
+    if traits(hyp).wordless:
+        raise InputError(name, None, "there are no words to tag or label", "put them in a first column")
 
 
 def carry_out(jobs: Sequence[Job], annotator: Annotator) -> None:

@@ -17,6 +17,7 @@ from latscore.annotate.classifier import Fitting
 from latscore.annotate.features import codes, keys
 from latscore.annotate.layout import Chunked, Labelled, Layout
 from latscore.annotate.sequence import NO, YES, SequenceModel
+from latscore.corpus.columns import EMPTY
 from latscore.corpus.model import Predicate
 
 _ENDING = 5
@@ -90,7 +91,8 @@ class PredicateFinder:
         chances = iter(self._model.probabilities(_features(Layout(sentences)), YES).tolist())
         for one in sentences:
             words = [word for word, chance in enumerate(islice(chances, len(one.words))) if chance > 0.5]
-            yield [Predicate(word + 1, self._lemma(one, word), None, ()) for word in words]
+            found = (Predicate(word + 1, self._lemma(one, word)) for word in words)
+            yield [predicate for predicate in found if predicate.lemma not in EMPTY]  # No file could hold those.
 
     def sense(self, lemma: str) -> str | None:
         """The lemma's commonest sense, or else the commonest of all. None if the training data had no senses."""
