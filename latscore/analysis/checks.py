@@ -8,9 +8,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
 
-from fst.errors import InputError, quoted, some, warn
+from fst.errors import quoted, some, warn
 from fst.limits import Limits
-from latscore.corpus.alternations import with_alternations
 from latscore.corpus.model import Corpus, Traits, tag_set, tags_outside, traits
 from latscore.corpus.normalising import Normaliser, is_bracketed
 from latscore.metrics.scores import Scores
@@ -25,15 +24,6 @@ def check_lengths(corpus: Corpus, limits: Limits) -> None:
         if len(one.words) > limits.words:
             what = f"{quoted(one.id)} has {len(one.words):,} words to align"
             raise limits.refusal("words", traits(corpus).name, None, what, "score it in shorter segments")
-
-
-def check_annotatable(hyp: Corpus) -> None:
-    name = traits(hyp).name
-    if branching := with_alternations(hyp.values()):
-        cause = f"words with alternations cannot be tagged or parsed: {some(branching)}"
-        raise InputError(name, None, cause, "keep one branch of each, or leave out the models")
-    if traits(hyp).wordless:
-        raise InputError(name, None, "there are no words to tag or label", "put them in a first column")
 
 
 def notes_on_absent(ref: Traits, hyp: Traits, scores: Scores) -> tuple[str, ...]:

@@ -9,12 +9,12 @@ from fst.batch import Scale
 from fst.errors import InputError, check_choice, counted, warn
 from fst.parallel import thread_count
 from fst.search.pruning import check_beam
-from latscore.analysis.checks import check_annotatable, check_lengths, notes_on_absent, warn_of_mismatch
+from latscore.analysis.checks import check_lengths, notes_on_absent, warn_of_mismatch
 from latscore.analysis.result import ScoreResult
 from latscore.analysis.signature import Setting
 from latscore.annotate.annotator import Annotator
 from latscore.annotate.interfaces import Tagger
-from latscore.annotate.plan import Job, carry_out
+from latscore.annotate.plan import Job, carry_out, check_annotatable
 from latscore.choices import ALIGNMENTS, MISSING, ORACLE_BY
 from latscore.corpus.conllu import with_column
 from latscore.corpus.cutting import matched, with_words

@@ -17,7 +17,13 @@ from latscore.cli import options
 @click.option("--roles", metavar="MODEL", help="Label semantic roles, with a model from `latscore train roles`.")
 @click.option("--retag", is_flag=True, help="Work from the tagger's tags even if HYP has its own.")
 @click.option("--find-predicates", is_flag=True, help="Predict the predicates even if HYP marks its own.")
-@options.choice("--format", choices.OUTPUT_FORMATS, "Roles go on spans in props, and else on heads.", "conllu")
+@options.choice(
+    "--format",
+    choices.OUTPUT_FORMATS,
+    "text: words. pos: word|TAG. conllu, and conll09 (CoNLL-2009, as eval09 reads it): tags, trees, and roles on "
+    "heads. props (CoNLL-2005, as srl-eval reads it): predicates, and roles on spans.",
+    "conllu",
+)
 @options.output_file
 @options.hypothesis
 def annotate(**arguments: Any) -> None:
