@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import importlib
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 from types import ModuleType
 
@@ -33,8 +35,25 @@ class MissingExtraError(ImportError):
     """A feature needs an optional package that is not installed."""
 
 
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+    if (collected := _collected.get()) is None:
+        warnings.warn(message, InputWarning, stacklevel=2)
+    else:
+        collected.append(message)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Keep this thread's warnings, to be given elsewhere."""
+    found: list[str] = []
+    before = _collected.set(found)
+    try:
+        yield found
+    finally:
+        _collected.reset(before)
 
 
 def require(module: str, extra: str) -> ModuleType:

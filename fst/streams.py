@@ -11,6 +11,8 @@ import sys
 import tempfile
 import weakref
 from collections.abc import Callable, Generator, Iterator, Mapping
+from copy import copy
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -39,7 +41,7 @@ class Source:
         self.json_keys: Mapping[str, str] = {}
         """The keys that the user has named, by their role."""
         self._produce = produce
-        self._once = once
+        self._once, self._whole_file = once, False
         self._head: bytes | None = None
         self._rest: Generator[bytes] | None = None
 
@@ -48,6 +50,7 @@ class Source:
         """A file, from `offset` bytes into its unpacked content."""
         name = os.fspath(path)
         source = cls(name, lambda: _file_blocks(name, offset), once=not os.path.isfile(name))
+        source._whole_file = not offset and os.path.isfile(name)
         source.path, source.encoding = Path(name), encoding
         return source
 
@@ -62,6 +65,14 @@ class Source:
     @classmethod
     def command(cls, command: str) -> Source:
         return cls(f"{command}|", lambda: _command_blocks(command), once=True)
+
+    def portable(self) -> Source | None:
+        """A copy that a process in another working directory can read, or None unless this is a plain file."""
+        if not self._whole_file or os.path.abspath(self.name).startswith(("/dev/std", "/dev/fd/", "/proc/")):
+            return None
+        other = copy(self)
+        other._produce, other._head = partial(_file_blocks, os.path.abspath(self.name), 0), None
+        return other
 
     def head(self) -> bytes:
         """The first HEAD_BYTES or so, to tell the format by. Reading them uses nothing up."""
@@ -91,10 +102,10 @@ class Source:
         if self._once:
             folder = tempfile.mkdtemp(prefix="latscore-")
             weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-            copy = os.path.join(folder, "copy")
-            with open(copy, "wb") as file:
+            kept = os.path.join(folder, "copy")
+            with open(kept, "wb") as file:
                 file.writelines(self.blocks())
-            self._produce, self._once = lambda: _file_blocks(copy, 0), False
+            self._produce, self._once = lambda: _file_blocks(kept, 0), False
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Numbered lines of text, without their ends. LF, CRLF and CR all end a line."""

@@ -30,10 +30,11 @@ _KEPT_ARCS = 4_000_000
 class Survey:
     source: Source
     has_ids: bool
-    pieces: Callable[[], Iterable[Piece]]
+    read: Callable[[Source], Iterable[Piece]]
     labels: dict[str, tuple[int | None, str | None]] = field(default_factory=dict)
     """Each label but epsilon, with the line and key where it first stands, as far as they are known."""
     spelt: bool = False
+    kept: list[Piece] | None = None
 
     @property
     def numeric(self) -> bool:
@@ -46,7 +47,7 @@ class Survey:
             piece.draft.label[:] = np.array([meaning[label] for label in piece.labels], np.int32)[piece.draft.label]
             return piece.draft
 
-        return (relabelled(piece) for piece in self.pieces())
+        return (relabelled(piece) for piece in (self.read(self.source) if self.kept is None else self.kept))
 
     def _meaning(self, table: SymbolTable | None) -> dict[str, int]:
         """Digits are ids wherever a real table allows it."""
@@ -80,10 +81,10 @@ def survey(sources: Sequence[Source], formats: Sequence[Format], reading: Readin
         if format.read is None:
             continue
         source.keep()
-        found = surveys[source] = Survey(source, format.has_ids, partial(format.read, source, reading))
+        found = surveys[source] = Survey(source, format.has_ids, partial(_read, format.read, reading))
         kept = []
         try:
-            for piece in found.pieces():
+            for piece in found.read(source):
                 piece.draft.check_size(source.limits)
                 found.spelt |= piece.spelt
                 only = piece.draft.keys[0] if len(piece.draft.keys) == 1 else None
@@ -95,12 +96,16 @@ def survey(sources: Sequence[Source], formats: Sequence[Format], reading: Readin
                 if arcs > _KEPT_ARCS:
                     kept.clear()
             if arcs <= _KEPT_ARCS:
-                found.pieces = kept.copy
+                found.kept = kept
         except InputError:
             if not source.tolerant:  # Otherwise the second reading meets the damage again, and warns of it.
                 raise
         found.labels.pop(EPSILON, None)
     return surveys
+
+
+def _read(read: Callable[[Source, Reading], Iterator[Piece]], reading: Reading, source: Source) -> Iterator[Piece]:
+    return read(source, reading)
 
 
 def own_table(surveys: Sequence[Survey], found: SymbolTable | None) -> SymbolTable | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -15,7 +15,7 @@ from fst.errors import InputError, check_choice, quoted, warn
 from fst.formats import kaldi_binary
 from fst.formats.detect import archive_format
 from fst.formats.json_lines import JsonKeys, parse_keys
-from fst.formats.labels import OWN_WORDS, not_in_table, own_table, survey
+from fst.formats.labels import OWN_WORDS, Survey, not_in_table, own_table, survey
 from fst.formats.locate import Place, find_symbols, locate
 from fst.formats.names import FORMAT_NAMES
 from fst.formats.pieces import Reading
@@ -58,6 +58,20 @@ def read_lattices(
     )
 
 
+@dataclass(frozen=True, slots=True)
+class Archive:
+    """One source, with what it takes to read it."""
+
+    source: Source
+    survey: Survey | None
+    ranked: bool
+    """Whether its lattices are the entries of n-best lists."""
+
+    def drafts(self, table: SymbolTable | None) -> Iterator[Draft]:
+        drafts = _tolerate(self.source, self.survey.drafts(table) if self.survey else kaldi_binary.read(self.source))
+        return as_lists(drafts) if self.ranked else drafts
+
+
 class LatticeStream:
     """Lattices that can be gone through once, in batches. Every label is in `symbols`, if there is a table."""
 
@@ -67,8 +81,9 @@ class LatticeStream:
         symbols: SymbolTable | None,
         lmwt: float,
         limits: Limits = DEFAULT_LIMITS,
+        archives: Sequence[Archive] = (),
     ) -> None:
-        self._parts, self._limits = parts, limits
+        self._parts, self._limits, self._archives = parts, limits, archives
         self.symbols = symbols
         self.lmwt = lmwt
         """The LM weight if the user has none: Kaldi's usual, or 1 where the files' own scales are in the costs."""
@@ -99,15 +114,12 @@ class LatticeStream:
             warn(note)
         if words is None and len(surveys) == len(sources):
             table = own_table(list(surveys.values()), table)
-        parts = [
-            surveys[source].drafts(table) if source in surveys else kaldi_binary.read(source) for source in sources
+        archives = [
+            Archive(source, surveys.get(source), format == "kaldi-nbest" and one.name == "kaldi")
+            for source, one in zip(sources, formats, strict=True)
         ]
-        tolerated = [_tolerate(source, part) for source, part in zip(sources, parts, strict=True)]
-        if format == "kaldi-nbest":
-            tolerated = [
-                as_lists(part) if one.name == "kaldi" else part for one, part in zip(formats, tolerated, strict=True)
-            ]
-        return cls(tolerated, table, 1.0 if False in kaldi else Scale().lmwt, sources[0].limits)
+        lmwt = 1.0 if False in kaldi else Scale().lmwt
+        return cls([one.drafts(table) for one in archives], table, lmwt, sources[0].limits, archives)
 
     @classmethod
     def of_lattices(
@@ -132,6 +144,18 @@ class LatticeStream:
                 yield batch_of(lattice, cycles=True)
 
         return cls([batches()], table, first.lmwt if first else Scale().lmwt, limits)
+
+    def archives(self) -> list[Archive]:
+        """Its archives, for other processes to read."""
+        found = [
+            Archive(source, one.survey and replace(one.survey, source=source, kept=None), one.ranked)
+            for one in self._archives
+            if (source := one.source.portable())
+        ]
+        if len(found) < len(self._parts):
+            cause = "the workers of --scheduler cannot open a pipe, a script file or lattices in memory"
+            raise InputError(cause=cause, remedy="name the archives, or leave that flag out")
+        return found
 
     def batches(self, *, cycles: bool = False) -> Iterator[Batch]:
         """A lattice with a cycle is refused, unless the caller takes `cycles`."""

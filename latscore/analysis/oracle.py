@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -19,11 +19,13 @@ from latscore.analysis.signature import Setting, signature
 from latscore.corpus.model import Utterance, traits
 from latscore.decode.lattices import Lattices
 from latscore.decode.searcher import Searcher
-from latscore.decode.sketch import Gains, Sketch
+from latscore.decode.sketch import Gains, Leader, Sketch, leaders
 from latscore.metrics.scores import Scores
 
 _Choice = tuple[str, float, str]
 """What is searched ("best", "rank", "nbest", "beam" or "lattice"), its size, and what the oracle goes by."""
+_Found = tuple[dict[_Choice, list[Utterance]], list[int], dict[str, list[tuple[str, int]]]]
+"""A batch's paths, its arcs at each beam, and the words within reach."""
 _BEST: _Choice = ("best", 0, "")
 
 
@@ -84,28 +86,24 @@ def studied(evaluation: Evaluation, lattices: Lattices, scale: Scale, study: Stu
     lattices.check_oracle(ref, oracle_by)
     orders = ["words", "pairs"] if lattices.traits.tagged and traits(ref).tagged else ["words"]
     ranks = study.parse_nbest if evaluation.parses and traits(ref).labelled else 0
-    reach: dict[str, list[tuple[str, int]]] = {}
-    gains = Gains(oracle_by) if drawings else None
+    gains = Gains(oracle_by)
 
-    def search(searcher: Searcher) -> tuple[dict[_Choice, list[Utterance]], list[int]]:
-        if gains:
-            gains.offer(searcher)
+    def search(searcher: Searcher) -> tuple[_Found, list[Leader]]:
         found = {_BEST: searcher.utterances(searcher.best)} | _from_lists(searcher, study, orders, ranks)
         found |= {("lattice", 0, by): searcher.find("oracle", by) for by in orders}
-        alive = searcher.batch.has_path
-        reach.update(
-            {id: one for id, one, has in zip(searcher.ids, searcher.within_reach(), alive, strict=True) if has}
-        )
+        reach = dict(compress(zip(searcher.ids, searcher.within_reach(), strict=True), searcher.batch.has_path))
         scored = np.array([id in ref for id in searcher.ids])
         margin, batches = margins(searcher.batch, scale), [searcher.batch]
         for beam in study.beams:
             batches.append(within(searcher.batch, margin, beam))
             pruned = searcher.on(batches[-1])
             found |= {("beam", beam, by): pruned.find("oracle", by) for by in orders}
-        return found, [int(one.arc_counts[scored].sum()) for one in batches]
+        arcs = [int(one.arc_counts[scored].sum()) for one in batches]
+        return (found, arcs, reach), leaders(searcher, oracle_by) if drawings else []
 
-    done = lattices.map(search, scale, ref, jobs=evaluation.rules.jobs)
-    pool: Pool[Any] = pooled(evaluation, lattices.corpora([found for found, _ in done]))
+    done = [own for own, _ in lattices.map(search, scale, ref, jobs=evaluation.rules.jobs, take=gains.take)]
+    pool: Pool[Any] = pooled(evaluation, lattices.corpora([found for found, *_ in done]))
+    reach = {id: words for *_, own in done for id, words in own.items()}
 
     def oracle(kind: str, size: float) -> Scores:
         own = {by: pool.total((kind, size, by)) for by in orders}
@@ -130,14 +128,14 @@ def studied(evaluation: Evaluation, lattices: Lattices, scale: Scale, study: Stu
         oracle("lattice", 0),
         {n: oracle("nbest", n) for n in study.sizes},
         {beam: oracle("beam", beam) for beam in study.beams},
-        dict(zip([None, *study.beams], np.sum([arcs for _, arcs in done], 0).tolist(), strict=True)),
+        dict(zip([None, *study.beams], np.sum([arcs for _, arcs, _ in done], 0).tolist(), strict=True)),
         parse_oracle,
         causes(pool, _BEST, [("lattice", 0, by) for by in orders], lattices.need_words(), reach),
         ladder,
         pool.result.notes,
         study,
         pool.result,
-        gains.sketches() if gains else (),
+        gains.sketches(),
     )
 
 

@@ -66,6 +66,7 @@ def compare(
     ref_format: str | None = None,
     allow_commands: bool = False,
     jobs: int | None = None,
+    scheduler: str | None = None,
     **reading: Unpack[ReadOptions],
 ) -> CompareResult:
     """Score systems alike, and test every difference between their best paths.
@@ -81,7 +82,7 @@ def compare(
     check_writable(html, ref, *systems.values(), treebank, parser, roles)
     options = {"words": words, "lmwt": lmwt, "wip": wip, "tagger": tagger, "hyp-format": hyp_format, "dev": dev}
     each = {flag: _by_name(flag, value, systems) for flag, value in options.items()}
-    inputs = Inputs(separator, ignore, allow_commands, reading)
+    inputs = Inputs(separator, ignore, allow_commands, reading, scheduler)
     reference = with_speakers(inputs.reference(ref, ref_format), utt2spk, inputs.encoding)
     annotator = Annotator(treebank, parser, inputs, timeout, jobs, roles)
     check_roles(roles, reference)

@@ -49,6 +49,7 @@ def oracle(
     hyp_format: str | None = None,
     allow_commands: bool = False,
     jobs: int | None = None,
+    scheduler: str | None = None,
     **reading: Unpack[ReadOptions],
 ) -> OracleResult:
     """Find the oracle errors for each length in `nbest` and each `beam`, and the cause of each best-path error.
@@ -65,7 +66,7 @@ def oracle(
     for width in beams:
         check_beam(width)
     check_writable(html, ref, hyp, words, treebank, parser, tagger)
-    inputs = Inputs(separator, ignore, allow_commands, reading)
+    inputs = Inputs(separator, ignore, allow_commands, reading, scheduler)
     reference, lattices = inputs.reference(ref, ref_format), inputs.lattices(hyp, hyp_format, words, (lmwt, wip))
     inputs.warn_of_unseen()
     annotator = Annotator(treebank, parser, inputs, timeout, jobs)

@@ -64,6 +64,7 @@ def score(
     hyp_format: str | None = None,
     allow_commands: bool = False,
     jobs: int | None = None,
+    scheduler: str | None = None,
     **reading: Unpack[ReadOptions],
 ) -> ScoreResult:
     """Score a system by every measure that the inputs allow: its best path and, given lattices, its oracle path.
@@ -79,7 +80,7 @@ def score(
     kinds = [kind for kind in ("best", "mbr", "oracle") if kind == "best" or kind in (asked or ["oracle"])]
     check_resampling(unit, resamples, seed)
     check_writable(html, ref, hyp, words, treebank, parser, tagger, roles)
-    inputs = Inputs(separator, ignore, allow_commands, reading)
+    inputs = Inputs(separator, ignore, allow_commands, reading, scheduler)
     reference = with_speakers(inputs.reference(ref, ref_format), utt2spk, inputs.encoding)
     opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip) if dev is None else SWEPT)
     inputs.warn_of_unseen()

@@ -16,6 +16,7 @@ from latscore.choices import LMWT_GRID, TIMEOUT, WIP_GRID
 from latscore.corpus.files import Transcripts
 from latscore.decode.inputs import Hypotheses, Inputs, ReadOptions, Words
 from latscore.decode.lattices import SWEPT
+from latscore.metrics.scores import MEASURES
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -43,15 +44,18 @@ def sweep(
     hyp_format: str | None = None,
     allow_commands: bool = False,
     jobs: int | None = None,
+    scheduler: str | None = None,
     **reading: Unpack[ReadOptions],
 ) -> SweepResult:
     """Score the best paths at every LM weight and insertion penalty, and find the best point for one measure.
 
     `lmwt` and `wip` are lists of numbers, or text such as "0,0.5,1" or "7:17".
     """
-    rules, grid = Rules(align, missing, "words", tags, jobs, cer=optimise == "cer"), grid_of(lmwt, wip)
+    rare = optimise in MEASURES and MEASURES[optimise].group == "syntax"
+    rules = Rules(align, missing, "words", tags, jobs, cer=optimise == "cer", all_measures=rare)
+    grid = grid_of(lmwt, wip)
     check_writable(html, ref, hyp, words, treebank, parser, tagger)
-    inputs = Inputs(separator, ignore, allow_commands, reading)
+    inputs = Inputs(separator, ignore, allow_commands, reading, scheduler)
     reference, lattices = inputs.reference(ref, ref_format), inputs.lattices(hyp, hyp_format, words, SWEPT)
     inputs.warn_of_unseen()
     annotator = Annotator(treebank, parser, inputs, timeout, jobs)

@@ -51,6 +51,7 @@ def _flag(name: str) -> str:
 @options.measures
 @options.reference
 @options.reading
+@options.scheduler
 def compare(systems: Sequence[str], **arguments: Any) -> None:
     """Say which system is better, on which measures, whether by more than chance, and where they differ.
 

@@ -32,6 +32,7 @@ def limit(name: str, help: str) -> Decorator:
 
 
 jobs = click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Cores to use.  [default: all]")
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Spread the archives over this Dask cluster.")
 separator = click.option(
     "--separator", default="|", show_default=True, help="What joins a word and its tag; '' for no tags."
 )

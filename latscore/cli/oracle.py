@@ -25,6 +25,7 @@ from latscore.cli import options, printing
 @options.scoring
 @options.reference
 @options.hypothesis
+@options.scheduler
 def oracle(**arguments: Any) -> None:
     """Give the oracle errors of the lattices HYP against n and against beam, and the cause of each best-path error.
 

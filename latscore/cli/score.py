@@ -33,6 +33,7 @@ from latscore.cli import options, printing
 @options.measures
 @options.reference
 @options.hypothesis
+@options.scheduler
 def score(**arguments: Any) -> None:
     """Score HYP against REF by every measure that they allow: WER, POS-WER, UAS/LAS and US/LS.
 

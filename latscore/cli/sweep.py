@@ -26,6 +26,7 @@ from latscore.cli import options, printing
 @options.words
 @options.hyp_format
 @options.reading
+@options.scheduler
 def sweep(**arguments: Any) -> None:
     """Score the best paths of the lattices HYP at each LM weight and insertion penalty, and find the best point."""
     printing.run_and_print(latscore.sweep, arguments)

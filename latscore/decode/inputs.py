@@ -58,8 +58,14 @@ class Inputs:
     """Reads references, hypotheses and treebanks alike, so that all are normalised in the same way."""
 
     def __init__(
-        self, separator: str, ignore: Iterable[str], allow_commands: bool, reading: ReadOptions | None = None
+        self,
+        separator: str,
+        ignore: Iterable[str],
+        allow_commands: bool,
+        reading: ReadOptions | None = None,
+        scheduler: str | None = None,
     ) -> None:
+        self._scheduler = scheduler
         reading = reading or {}
         if unknown := sorted(reading.keys() - ReadOptions.__annotations__.keys()):
             raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
@@ -147,7 +153,7 @@ class Inputs:
             self._read_stdin = True
 
     def _lattices(self, name: str, stream: LatticeStream, weights: GivenWeights) -> Lattices:
-        return Lattices(name, stream, self.separator, self.normaliser, weights)
+        return Lattices(name, stream, self.separator, self.normaliser, weights, self._scheduler)
 
 
 def traits_of(opened: Opened) -> Traits:

@@ -18,6 +18,9 @@ from latscore.corpus.shows import Shows, untimed
 from latscore.decode.lattices import Lattices
 from latscore.decode.searcher import Searcher
 
+_Found = tuple[dict[str, list[Utterance]], list[Searcher]]
+"""A batch's paths, and its lattices one by one."""
+
 
 def joined_paths(
     lattices: Lattices,
@@ -33,15 +36,15 @@ def joined_paths(
     lattices.need_words()
     if "oracle" in kinds:
         lattices.check_oracle(shows.reference, oracle_by)
-    oracles = _Oracles(shows, oracle_by)
+    oracles, name = _Oracles(shows, oracle_by), lattices.traits.name
 
-    def search(searcher: Searcher) -> dict[str, list[Utterance]]:
-        _mute(searcher, shows, lattices.traits.name)
-        if "oracle" in kinds:
-            oracles.offer(searcher)
-        return {kind: searcher.find(kind, oracle_by) for kind in kinds if kind != "oracle"}
+    def search(searcher: Searcher) -> _Found:
+        _mute(searcher, shows, name)
+        alone = list(map(searcher.only, range(len(searcher.ids)))) if "oracle" in kinds else []
+        return {kind: searcher.find(kind, oracle_by) for kind in kinds if kind != "oracle"}, alone
 
-    found = lattices.corpora(lattices.map(search, scale, shows.reference, beam=beam, jobs=jobs))
+    done = lattices.map(search, scale, shows.reference, beam=beam, jobs=jobs, take=oracles.take)
+    found = lattices.corpora([paths for paths, _ in done])
     if "oracle" in kinds:
         best = found["best"]
         paths = oracles.finish(list(best), jobs)
@@ -73,7 +76,7 @@ def _mute(searcher: Searcher, shows: Shows, name: str) -> None:
 
 
 class _Oracles:
-    """Holds each document's lattices until all have come. Threads may offer batches in any order."""
+    """Holds each document's lattices until all have come. Threads may bring batches in any order."""
 
     def __init__(self, shows: Shows, by: str) -> None:
         self._shows, self._by, self._expected = shows, by, shows.expected()
@@ -81,12 +84,13 @@ class _Oracles:
         self._found: dict[str, Utterance] = {}
         self._lock = threading.Lock()
 
-    def offer(self, searcher: Searcher) -> None:
-        for index, id in enumerate(searcher.ids):
+    def take(self, found: _Found) -> None:
+        while found[1]:
+            id = (lattice := found[1].pop()).ids[0]
             if (name := self._shows.document_of(id)) in self._shows.reference:
                 with self._lock:
                     own = self._waiting[name]
-                    own[id] = searcher.only(index)
+                    own[id] = lattice
                     if whole := own.keys() == self._expected.get(name):
                         del self._waiting[name]
                 if whole:

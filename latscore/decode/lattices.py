@@ -15,13 +15,17 @@ from fst.symbols import SymbolTable
 from latscore.corpus.model import Corpus, Traits, Utterance, duplicate_id, traits
 from latscore.corpus.normalising import Normaliser
 from latscore.corpus.symbols import nfc
+from latscore.decode.cluster import spread
 from latscore.decode.searcher import Searcher
-from latscore.decode.sketch import Gains
+from latscore.decode.sketch import Gains, Leader, leaders
 from latscore.decode.vocabulary import Vocabulary
 from latscore.progress import bars
 
 K = TypeVar("K")
 R = TypeVar("R")
+
+_Done = tuple[str | None, list[str], list[int], R]
+"""A batch's file, its ids, those of them without a path, and its result."""
 
 GivenWeights = tuple[float | None, float | None]
 """The user's LM weight and insertion penalty."""
@@ -33,8 +37,15 @@ class Lattices:
     """One system's lattices, with the words that their labels stand for. They can be gone through once."""
 
     def __init__(
-        self, name: str, stream: LatticeStream, separator: str, normaliser: Normaliser, weights: GivenWeights
+        self,
+        name: str,
+        stream: LatticeStream,
+        separator: str,
+        normaliser: Normaliser,
+        weights: GivenWeights,
+        scheduler: str | None = None,
     ) -> None:
+        self._scheduler = scheduler
         lmwt, wip = weights
         self.scale = Scale(stream.lmwt if lmwt is None else float(lmwt), float(wip or 0))
         self.own_weights = [
@@ -62,13 +73,15 @@ class Lattices:
         if "oracle" in kinds:
             self.check_oracle(ref, oracle_by)
 
-        def search(searcher: Searcher) -> dict[str, list[Utterance]]:
-            if gains:
-                gains.offer(searcher)
-            return {kind: searcher.find(kind, oracle_by) for kind in kinds}
+        def search(searcher: Searcher) -> tuple[dict[str, list[Utterance]], list[Leader]]:
+            found = {kind: searcher.find(kind, oracle_by) for kind in kinds}
+            return found, leaders(searcher, oracle_by) if drawn else []
 
-        best_only = set(kinds) == {"best"} and not gains
-        return self.corpora(self.map(search, scale, ref, beam=beam, jobs=jobs, best_only=best_only))
+        drawn, best_only = gains is not None, set(kinds) == {"best"} and not gains
+        done = self.map(
+            search, scale, ref, beam=beam, jobs=jobs, best_only=best_only, take=gains.take if gains else None
+        )
+        return self.corpora([found for found, _ in done])
 
     def corpora(self, batches: Sequence[Mapping[K, Sequence[Utterance]]]) -> dict[K, Corpus]:
         """Join what `map` gave for each batch."""
@@ -106,24 +119,38 @@ class Lattices:
         jobs: int | None = None,
         fate: str | None = "the hypothesis is taken as empty",
         best_only: bool = False,
+        take: Callable[[R], None] | None = None,
     ) -> list[R]:
         """Apply a function to each batch, pruned if there is a beam. With one job, it sees them in order.
 
         Repeated ids are refused. Lattices without a complete path are named in a warning, with their `fate`.
         Cycles are refused too, unless the function looks at the `best_only`, under `scale`.
+        The function may run on another machine, so it should only return. `take` is shown each result here, as soon
+        as there is one, and may take out of it what is too large to keep.
         """
+        vocabulary, cycles = self.vocabulary, best_only and beam is None
+        vocabulary_of = self._numbers if vocabulary is None else lambda _: vocabulary
+
+        def work(batch: Batch) -> _Done[R]:
+            ids = [nfc(key) for key in batch.keys]
+            batch = without_cycles(batch, scale)
+            if beam is not None:
+                batch = within(batch, margins(batch, scale), beam)
+            result = function(Searcher(batch, ids, vocabulary_of(batch), scale, ref))
+            return batch.origin, ids, np.flatnonzero(~batch.has_path).tolist(), result
+
         with bars({"Searching lattices": None}) as advance:
 
-            def work(batch: Batch) -> tuple[str | None, list[str], list[int], R]:
-                ids = [nfc(key) for key in batch.keys]
-                batch = without_cycles(batch, scale)
-                if beam is not None:
-                    batch = within(batch, margins(batch, scale), beam)
-                result = function(Searcher(batch, ids, self.vocabulary or self._numbers(batch), scale, ref))
-                advance("Searching lattices", len(batch))
-                return batch.origin, ids, np.flatnonzero(~batch.has_path).tolist(), result
+            def taken(one: _Done[R]) -> _Done[R]:
+                if take:
+                    take(one[3])
+                advance("Searching lattices", len(one[1]))
+                return one
 
-            done = self.stream.map(work, jobs, cycles=best_only and beam is None)
+            if self._scheduler is None:
+                done = self.stream.map(lambda batch: taken(work(batch)), jobs, cycles=cycles)
+            else:
+                done = list(map(taken, spread(self._scheduler, self.stream, work, cycles=cycles)))
         origins: dict[str, str | None] = {}
         for origin, ids, _, _ in done:
             for id in ids:

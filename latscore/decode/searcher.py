@@ -36,7 +36,9 @@ class Searcher:
 
     def only(self, index: int) -> Searcher:
         """The same for one lattice, holding on to none of the others."""
-        other = Searcher(self.batch.only(index).copy(), [self.ids[index]], self.vocabulary, self.scale, self._ref)
+        id = self.ids[index]
+        ref = None if self._ref is None else Corpus([self._ref[id]] if id in self._ref else [], traits(self._ref))
+        other = Searcher(self.batch.only(index).copy(), [id], self.vocabulary, self.scale, ref)
         arcs = slice(*self.batch.first_arc[self.batch.first_state[index : index + 2]])
         other.classes = Classes(self.classes.coarse[arcs].copy(), self.classes.fine[arcs].copy())
         return other

@@ -15,6 +15,7 @@ from fst.search.pruning import margins
 from latscore.choices import DRAWN_ARCS
 from latscore.decode.searcher import Searcher
 
+_DRAWN = 3
 _RAW_ARCS_EACH = 200
 """A plain lattice has an arc for each frame. This many are allowed for each arc that is drawn."""
 
@@ -110,25 +111,30 @@ def _tidied(edges: list[Edge], finals: set[int]) -> list[Edge]:
         edges = list(merged.values())
 
 
-class Gains:
-    """Keeps the few lattices in which the oracle saves most word errors. Threads may offer batches in any order."""
+Leader = tuple[int, str, Searcher]
+"""Minus the word errors that the oracle saves in a lattice, its id, and the lattice alone."""
 
-    def __init__(self, oracle_by: str, most: int = 3) -> None:
-        self._oracle_by, self._most = oracle_by, most
-        self._kept: list[tuple[int, str, Searcher]] = []
+
+def leaders(searcher: Searcher, oracle_by: str) -> list[Leader]:
+    """The few lattices of a batch in which the oracle saves most."""
+    best, oracle = (searcher.penalties(one, "words") // EDIT for one in (searcher.best, searcher.oracle(oracle_by)))
+    saved = (best - oracle) * np.array([bool(one.words) for one in searcher.references])
+    ranked = sorted((-int(saved[index]), searcher.ids[index], index) for index in np.flatnonzero(saved > 0).tolist())
+    return [(rank, id, searcher.only(index)) for rank, id, index in ranked[:_DRAWN]]
+
+
+class Gains:
+    """Keeps the leaders of all batches. Threads may bring them in any order."""
+
+    def __init__(self, oracle_by: str) -> None:
+        self._oracle_by = oracle_by
+        self._kept: list[Leader] = []
         self._lock = threading.Lock()
 
-    def offer(self, searcher: Searcher) -> None:
-        best, oracle = (
-            searcher.penalties(one, "words") // EDIT for one in (searcher.best, searcher.oracle(self._oracle_by))
-        )
-        saved = (best - oracle) * np.array([bool(one.words) for one in searcher.references])
-        leaders = sorted(
-            (-int(saved[index]), searcher.ids[index], index) for index in np.flatnonzero(saved > 0).tolist()
-        )
-        offered = [(rank, id, searcher.only(index)) for rank, id, index in leaders[: self._most]]
+    def take(self, result: tuple[object, list[Leader]]) -> None:
         with self._lock:
-            self._kept = sorted(self._kept + offered, key=lambda kept: kept[:2])[: self._most]
+            self._kept = sorted(self._kept + result[1], key=lambda kept: kept[:2])[:_DRAWN]
+        result[1].clear()
 
     def sketches(self) -> tuple[Sketch, ...]:
         return tuple(sketch(searcher, self._oracle_by, DRAWN_ARCS) for *_, searcher in self._kept)
