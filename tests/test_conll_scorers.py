@@ -24,31 +24,34 @@ def test_the_originals_output(shared, command, monkeypatch, scorer, count):
         if Path("expected.status").exists():
             outcome.refused()
         elif case.name == "real-verbose":
-            assert (outcome.status, without_hash_order(outcome.out)) == (0, without_hash_order(expected))
+            (ours, our_contexts), (theirs, their_contexts) = map(without_hash_order, (outcome.out, expected))
+            assert (outcome.status, ours) == (0, theirs)
+            # Hash order also decides which further contexts seen once are listed, and so which of them recur.
+            assert our_contexts <= their_contexts
+            assert all(re.search(r"\|   1$| : 1 times", text) for _, text in their_contexts - our_contexts)
         else:
             assert (outcome.status, outcome.out) == (0, expected), case.name
 
 
 def without_hash_order(text):
-    """The parts of eval09.pl's breakdown, with equal counts sorted wherever Perl's hash order decides."""
+    """The parts of eval09.pl's breakdown, sorted wherever Perl's hash order decides; and apart, its local contexts."""
     marks = "The overall accuracy|Precision and recall of DEPREL\n|one-token pre|Specific errors|Local contexts|={80}\n"
-    summary, legend, tags, tables, contexts, specific, _, roles = re.split(marks, text)
+    summary, legend, tags, tables, contexts, specific, shared, roles = re.split(marks, text)
     tags = tags.split("\n")
     halves = [line.split("||") for line in contexts.split("\n")]
-    # In a list that goes down to contexts seen once, hash order also decides which of those stay.
-    kinds = [
-        re.sub(r"(?m)^.*\|   1\n", "", kind).split("\n")
-        for kind in re.split(r"(?m)^ +\d+\. ", specific.rstrip() + "\n\n")
-    ]
-    return [
+    kinds = [kind.split("\n") for kind in re.split(r"(?m)^ +\d+\. ", specific.rstrip() + "\n\n")]
+    once = {(kind[0], line) for kind in kinds for line in kind if line.endswith("|   1")}
+    blocks = [re.sub(r"(?m)^ +\d+\. ", "", block).split("\n") for block in re.split(r"\n\n+", shared.strip())]
+    parts = [
         [summary, legend, tables, roles],
         [sorted(tags), [line.split("|")[1:2] for line in tags]],
         [
             sorted(half for line in halves for half in line),
             [[half.split("|")[1:2] for half in line] for line in halves],
         ],
-        sorted(map(sorted, kinds)),
+        sorted(sorted(line for line in kind if (kind[0], line) not in once) for kind in kinds),
     ]
+    return parts, once | {("shared", "\n".join(block[:6] + sorted(block[6:]))) for block in blocks}
 
 
 CHASE = "cats/N/2/SBJ/_/A0 chase/V/0/ROOT/chase.01/_ mice/N/2/OBJ/_/A1"
