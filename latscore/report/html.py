@@ -10,6 +10,7 @@ from typing import Any
 
 import jinja2
 
+from latscore.align.readings import is_open
 from latscore.analysis.comparison import CompareResult
 from latscore.analysis.oracle import OracleResult
 from latscore.analysis.sweep import SweepResult
@@ -19,10 +20,12 @@ from latscore.report.blocks import Block, Figure, Paragraph, Table, shown
 from latscore.report.compare_tables import compare_blocks
 from latscore.report.drawing import svg_text
 from latscore.report.explorer import explorer_data
+from latscore.report.groups import FURTHER, label_table, meanings, split
 from latscore.report.lattice_plots import cause_bars, heat_map, ladder_bars, oracle_curve
 from latscore.report.lattice_tables import oracle_blocks, points_table, sweep_blocks
 from latscore.report.plots import COLOURS, difference_plot, speaker_plot
 from latscore.report.score_tables import breakdown, confusion_tables, interval_table, legend, score_blocks
+from latscore.report.show_plots import shows_of
 from latscore.report.views import Result, View, measures_of, noun_of, unit_of, views_of
 
 _CONFUSIONS = 12
@@ -31,7 +34,7 @@ _CONFUSIONS = 12
 def html_text(result: Result | SweepResult | OracleResult) -> str:
     if isinstance(result, SweepResult):
         return _study_page(
-            "sweep.html", result, sweep_blocks(result), heat_map=heat_map(result), points=points_table(result)
+            "sweep.html", result, sweep_blocks(result), heat_map=heat_map(result), points=split(points_table(result))
         )
     return _oracle_page(result) if isinstance(result, OracleResult) else _report_page(result)
 
@@ -64,26 +67,32 @@ def _report_page(result: Result) -> str:
     pairs = result.pairs if isinstance(result, CompareResult) else ()
     ref, keys = views[0].result.reference, measures_of(views)
     summary = interval_table(views) if views[0].result.intervals else _tables(blocks, "scores")[0]
+    notes = [*summary.notes, *(f"{line}." for line in legend(keys, unit_of(views[0].result))), *meanings(keys)]
+    data, labels = explorer_data(views), label_table(views, noun_of(result))
     return page(
         "report.html",
         title=" vs ".join(view.name for view in views) if pairs else traits(views[0].hyp).name,
         reference=traits(ref).name,
         counts=_lines(blocks, "counts")[: None if pairs else 1],
         verdicts=_lines(blocks, "verdict"),
-        summary=replace(
-            summary, title="", notes=[*summary.notes, *(f"{line}." for line in legend(keys, unit_of(views[0].result)))]
-        ),
+        summary=replace(summary, title="", notes=notes),
+        rates=_tables(blocks, *FURTHER),
         tests=list(zip(_tables(blocks, "tests"), map(difference_plot, pairs), strict=True)),
         other_tests=_tables(blocks, "other_tests"),
         subsets=_tables(blocks, "exact", "wins", "oracle"),
         speakers=_speakers(views, noun_of(result), keys) if speakers_of(ref) else None,
+        shows=shows_of(views, noun_of(result)),
+        labels=labels and replace(labels, title=""),
         confusions=confusion_tables(views, _CONFUSIONS),
         drawings=[
             (view.name if pairs and not index else "", svg_text(sketch, inline=True))
             for view in views
             for index, sketch in enumerate(view.result._sketches if view.path == "best" else ())
         ],
-        data=script_json(explorer_data(views) | {"colours": COLOURS}),
+        noun=data["noun"],
+        judged=keys,
+        readings=any(is_open(one, False) for one in ref.values()),
+        data=script_json(data | {"colours": COLOURS}),
         notes=result.notes,
         signature=result.signature,
     )
@@ -119,7 +128,7 @@ def _lines(blocks: Sequence[Block], key: str) -> list[str]:
     return [line for block in blocks if isinstance(block, Paragraph) and block.key == key for line in block.lines]
 
 
-def _speakers(views: Sequence[View], noun: str, keys: Sequence[str]) -> tuple[str, Table]:
+def _speakers(views: Sequence[View], noun: str, keys: Sequence[str]) -> tuple[str, list[Table]]:
     each = {view.name: view.result.by_speaker(view.path) for view in views}
-    plotted = [key for key in ("wer", "pos_wer", "las" if "las" in keys else "uas") if key in keys]
-    return speaker_plot(each, plotted), replace(breakdown("speaker", noun, views, list(each.values())), title="")
+    plotted = [key for key in ("wer", "pos_wer", "las" if "las" in keys else "uas", "roles", "spans") if key in keys]
+    return speaker_plot(each, plotted), split(replace(breakdown("speaker", noun, views, list(each.values())), title=""))

@@ -10,9 +10,13 @@
   const counts = (item) => item.utterance.slice(3).map((found) => found[3][$("measure").value]);
   const countsErrors = () => data.measures[$("measure").value].errors;
 
+  // A view may read the reference's alternations in its own way.
+  const wanted = (item, v) => item.utterance[3 + v][1].length;
+  const surplus = (item) => item.utterance.slice(3).some((found, v) => found[0][0].length > wanted(item, v));
+
   // How far each view is from perfect, and which one is strictly nearest.
   function judge(item) {
-    item.faults = counts(item).map((count) => (countsErrors() ? count : item.size - count));
+    item.faults = counts(item).map((count, v) => (countsErrors() ? count : wanted(item, v) - count));
     item.least = Math.min(...item.faults);
     item.most = Math.max(...item.faults);
     item.winner = item.faults.filter((faults) => faults === item.least).length === 1 ? item.faults.indexOf(item.least) : -1;
@@ -20,7 +24,7 @@
 
   const filters = [
     ["all", () => true],
-    ["with an error", (item) => item.most > 0 || item.utterance.slice(3).some((found) => found[0][0].length > item.size)],
+    ["with an error", (item) => item.most > 0 || (!countsErrors() && surplus(item))],
     ...(several ? data.views.map((view, v) => [`won by ${view.name}`, (item) => item.winner === v]) : []),
     ...(several ? [["tied", (item) => item.winner < 0]] : []),
   ];
@@ -34,7 +38,7 @@
 
   function matches(item, query) {
     const [id, speaker, ref, ...found] = item.utterance;
-    item.text ??= [id, data.strings[speaker] ?? "", textOf(ref), ...found.map((one) => textOf(one[0]))].join("\n").toLowerCase();
+    item.text ??= [id, data.strings[speaker] ?? "", textOf(ref), ...found.flatMap((one) => [one[0], one[4]]).filter(Boolean).map(textOf)].join("\n").toLowerCase();
     return item.text.includes(query);
   }
 
@@ -71,7 +75,7 @@
     head.replaceChildren();
     body.replaceChildren();
     const what = countsErrors() ? "errors" : "right";
-    fill(head.insertRow(), "th", ["utterance", "reference", "words", ...data.views.map((view) => `${view.name}, ${what}`)]);
+    fill(head.insertRow(), "th", [data.noun, "reference", "words", ...data.views.map((view) => `${view.name}, ${what}`)]);
     shown.forEach((item, index) => {
       const row = Object.assign(body.insertRow(), { className: "row", tabIndex: 0 });
       fill(row, "td", [item.utterance[0], textOf(item.utterance[2]), item.size, ...counts(item)]);
@@ -79,10 +83,10 @@
       row.setAttribute("aria-expanded", false);
       row.onclick = () => toggle(row, item);
       row.onkeydown = (event) => event.key === "Enter" && toggle(row, item);
-      if (index === 0 && item.size <= 500) toggle(row, item);
+      if (index === 0) toggle(row, item);
     });
     const [from, to, total] = [page * PAGE + 1, page * PAGE + shown.length, chosen.length].map((n) => n.toLocaleString("en"));
-    $("status").textContent = shown.length ? `${from}–${to} of ${total}` : "No utterance matches";
+    $("status").textContent = shown.length ? `${from}–${to} of ${total}` : `No ${data.noun} matches`;
     $("previous").disabled = page === 0;
     $("next").disabled = (page + 1) * PAGE >= chosen.length;
   }

@@ -2,7 +2,7 @@
 // Text only ever goes in through textContent, so no word can become markup.
 "use strict";
 const drawTrees = (() => {
-  const WORD = 1, TAG = 2, HEAD = 4, RELATION = 8, LEVEL = 19;
+  const WORD = 1, TAG = 2, HEAD = 4, RELATION = 8, LEVEL = 19, EARLIER = -1;
   const ruler = document.createElement("canvas").getContext("2d");
 
   function widthOf(text, size) {
@@ -44,16 +44,19 @@ const drawTrees = (() => {
 
   function placeColumns(rows) {
     const columns = new Map();
+    for (const { text, words } of rows.flatMap((row) => row.roles.flat())) {
+      for (const token of words) token.room = Math.max(token.room || 0, widthOf(text, 11) / words.length);
+    }
     for (const token of rows.flatMap((row) => [...row.tokens, ...row.gaps])) {
       const key = token.slot.join(), column = columns.get(key) || { slot: token.slot, width: 0, tokens: [] };
-      const needs = [widthOf(token.word, 14), widthOf(`✗ ${token.tag}`, 11), widthOf(`✗ ${token.relation || ""}`, 11)];
+      const needs = [widthOf(token.word, 14), widthOf(`✗ ${token.tag}`, 11), widthOf(`✗ ${token.relation || ""}`, 11), token.room || 0];
       column.width = Math.max(column.width, ...needs.map((width) => width + 16));
       column.tokens.push(token);
       columns.set(key, column);
     }
     let left = 4;
     for (const column of [...columns.values()].sort((a, b) => a.slot[0] - b.slot[0] || a.slot[1] - b.slot[1])) {
-      for (const token of column.tokens) token.x = left + column.width / 2;
+      for (const token of column.tokens) Object.assign(token, { x: left + column.width / 2, width: column.width });
       left += column.width;
     }
     return left + 4;
@@ -62,7 +65,7 @@ const drawTrees = (() => {
   // An arc lies one level above every shorter arc that it overlaps.
   function arcsOf(tokens) {
     const arcs = tokens.flatMap((token, i) =>
-      token.head ? [{ token, from: tokens[token.head - 1], low: Math.min(i, token.head - 1), high: Math.max(i, token.head - 1) }] : []);
+      token.head > 0 ? [{ token, from: tokens[token.head - 1], low: Math.min(i, token.head - 1), high: Math.max(i, token.head - 1) }] : []);
     const taken = new Array(tokens.length).fill(0);
     for (const arc of arcs.sort((a, b) => a.high - a.low - (b.high - b.low))) {
       arc.level = 1 + taken.slice(arc.low, arc.high).reduce((a, b) => Math.max(a, b), 0);
@@ -72,10 +75,11 @@ const drawTrees = (() => {
   }
 
   function drawRow(parent, row, width) {
-    const arcs = arcsOf(row.tokens), roots = row.tokens.filter((token) => token.head === 0);
+    const arcs = arcsOf(row.tokens), roots = row.tokens.filter((token) => token.head !== null && token.head <= 0);
     const levels = arcs.reduce((most, arc) => Math.max(most, arc.level), 0) + (roots.length ? 1 : 0);
     const base = 8 + LEVEL * levels, all = [...row.tokens, ...row.gaps];
-    const tagLine = all.some((token) => token.tag) ? 15 : 0, height = base + 26 + tagLine + (all.some((t) => t.mark) ? 14 : 0);
+    const tagLine = all.some((token) => token.tag) ? 15 : 0, below = base + 26 + tagLine + (all.some((t) => t.mark) ? 14 : 0);
+    const height = below + (row.roles.length ? 4 + roleLanes.place(row.roles, (text) => widthOf(text, 11)) : 0);
     const svg = parent.appendChild(document.getElementById("blank").content.firstElementChild.cloneNode());
     // A wide tree shrinks to fit, as far as it stays legible, and then scrolls.
     svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
@@ -94,7 +98,8 @@ const drawTrees = (() => {
       add(svg, "path", { d: `M${token.x} ${base + 1}l-3.5 -7h7z`, class: style("tip", token, HEAD) });
       // The relation is judged only under a right head; under a wrong one the dashes say enough.
       const text = token.wrong & HEAD ? token.relation : marked(token.relation, token, RELATION);
-      labels.push([{ x: (start + token.x) / 2, y: top + 3.5, class: style("relation", token, HEAD | RELATION) }, text]);
+      const pointed = token.head >= 0 ? text : token.head === EARLIER ? `‹ ${text}` : `${text} ›`;
+      labels.push([{ x: (start + token.x) / 2, y: top + 3.5, class: style("relation", token, HEAD | RELATION) }, pointed]);
     }
     for (const [attributes, text] of labels) add(svg, "text", attributes, text);
     for (const token of all) {
@@ -104,22 +109,24 @@ const drawTrees = (() => {
       if (token.tag) add(svg, "text", { x, y: base + 35, class: style("tag", token, TAG) }, marked(token.tag, token, TAG));
       if (token.mark) add(svg, "text", { x, y: base + 35 + tagLine, class: "mark" }, token.mark);
     }
+    roleLanes.draw(svg, row.roles, below + 4, add);
   }
 
-  return function draw(parent, utterance, data) {
+  return function draw(parent, utterance, data, title = "reference") {
     const [, , sentence, ...found] = utterance, tokens = tokensOf(sentence, data.strings);
     tokens.forEach((token, i) => (token.slot = [i, Infinity]));
     // A view that reads the alternations otherwise is drawn under a reference of its own.
     const apart = found.findIndex((one) => one[4]);
     if (apart >= 0) {
       const views = (keep) => ({ ...data, views: data.views.filter(keep), colours: data.views.map((_, v) => data.colours[v % data.colours.length]).filter(keep) });
-      draw(parent, [0, 0, sentence, ...found.filter((_, v) => v !== apart)], views((_, v) => v !== apart));
-      return draw(parent, [0, 0, found[apart][4], found[apart].slice(0, 4)], views((_, v) => v === apart));
+      draw(parent, [0, 0, sentence, ...found.filter((_, v) => v !== apart)], views((_, v) => v !== apart), null);
+      return draw(parent, [0, 0, found[apart][4], found[apart].slice(0, 4)], views((_, v) => v === apart), null);
     }
     const rows = [
-      { name: "reference", tokens, gaps: [] },
+      { name: title ?? `reference, as read for ${data.views.map((view) => view.name).join(", ")}`, tokens, gaps: [] },
       ...found.map((one, v) => ({ name: data.views[v].name, counts: one[3], ...hypothesis(one, data.views[v].judged, data.strings) })),
     ];
+    [sentence, ...found.map((one) => one[0])].forEach((own, r) => (rows[r].roles = roleLanes.read(own[4], rows[r].tokens, tokens, data.strings)));
     const width = placeColumns(rows);
     rows.forEach((row, r) => {
       const heading = add(parent, "h3", {}, row.name);
