@@ -13,6 +13,7 @@ from latscore.version import VERSION
 __version__ = VERSION
 
 __all__ = [
+    "Argument",
     "CompareResult",
     "Corpus",
     "ErrorCounts",
@@ -22,8 +23,10 @@ __all__ = [
     "InputWarning",
     "LexiconResult",
     "LmResult",
+    "MacroCounts",
     "MatchCounts",
     "OracleResult",
+    "Predicate",
     "ScoreResult",
     "Scores",
     "SweepResult",
@@ -43,6 +46,7 @@ __all__ = [
     "lattice_draw",
     "lattice_info",
     "lattice_prune",
+    "merge",
     "oracle",
     "paths",
     "read_corpus",
@@ -71,6 +75,7 @@ if TYPE_CHECKING:
     from latscore.api.enrich_lattice import enrich_lattice
     from latscore.api.frames import frames
     from latscore.api.lattice import lattice_draw, lattice_info
+    from latscore.api.merge import merge
     from latscore.api.oracle import oracle
     from latscore.api.score import score
     from latscore.api.sweep import sweep
@@ -81,9 +86,9 @@ if TYPE_CHECKING:
     from latscore.compat.srleval import srleval
     from latscore.compat.ud import ud
     from latscore.corpus.files import read_corpus
-    from latscore.corpus.model import Corpus, Token, Utterance
+    from latscore.corpus.model import Argument, Corpus, Predicate, Token, Utterance
     from latscore.decode.paths import paths
-    from latscore.metrics.counts import ErrorCounts, MatchCounts
+    from latscore.metrics.counts import ErrorCounts, MacroCounts, MatchCounts
     from latscore.metrics.scores import Scores
     from latscore.report.render import render
 else:
@@ -95,6 +100,7 @@ else:
     __getattr__, __dir__ = exports(
         globals(),
         {
+            "Argument": "latscore.corpus.model",
             "CompareResult": "latscore.analysis.comparison",
             "Corpus": "latscore.corpus.model",
             "ErrorCounts": "latscore.metrics.counts",
@@ -102,8 +108,10 @@ else:
             "InfoResult": "latscore.analysis.lattice_info",
             "LexiconResult": "latscore.analysis.enrichment",
             "LmResult": "latscore.analysis.enrichment",
+            "MacroCounts": "latscore.metrics.counts",
             "MatchCounts": "latscore.metrics.counts",
             "OracleResult": "latscore.analysis.oracle",
+            "Predicate": "latscore.corpus.model",
             "ScoreResult": "latscore.analysis.result",
             "Scores": "latscore.metrics.scores",
             "SweepResult": "latscore.analysis.sweep",
@@ -123,6 +131,7 @@ else:
             "lattice_draw": "latscore.api.lattice",
             "lattice_info": "latscore.api.lattice",
             "lattice_prune": "latscore.api.convert",
+            "merge": "latscore.api.merge",
             "oracle": "latscore.api.oracle",
             "paths": "latscore.decode.paths",
             "read_corpus": "latscore.corpus.files",

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from fst.batch import Scale
-from fst.errors import InputError, check_choice, counted, warn
+from fst.errors import InputError, check_choice, warn
 from fst.parallel import thread_count
 from fst.search.pruning import check_beam
 from latscore.analysis.checks import check_lengths, notes_on_absent, warn_of_mismatch
@@ -19,7 +19,7 @@ from latscore.choices import ALIGNMENTS, MISSING, ORACLE_BY
 from latscore.corpus.conllu import with_column
 from latscore.corpus.cutting import matched, with_words
 from latscore.corpus.model import Corpus, Traits, Utterance, traits
-from latscore.corpus.pairing import Pairing, pair, select
+from latscore.corpus.pairing import Pairing, in_all, pair, select
 from latscore.corpus.shows import Shows, report_absent
 from latscore.decode.inputs import Inputs, Opened, choose_column, traits_of
 from latscore.decode.joined import joined_paths
@@ -118,7 +118,7 @@ class Evaluation:
     def pair(self, hyps: Sequence[Corpus], ref: Corpus | None = None) -> list[Pairing]:
         """Reconcile each system's ids with the reference's. All pairings score the same utterances."""
         pairings = [pair(self.reference if ref is None else ref, hyp, self.rules.missing) for hyp in hyps]
-        scored = _in_all(pairings)
+        scored = in_all([pairing.scored for pairing in pairings])
         return [replace(pairing, scored=scored) for pairing in pairings]
 
     def count(self, ref: Corpus, found: Sequence[dict[str, Corpus]], pairings: Sequence[Pairing]) -> list[ScoreResult]:
@@ -206,8 +206,8 @@ class Evaluation:
         tallies = {
             path: tally(ref, hyp, rules.align, limits=limits, conventions=None, **wanted) for path, hyp in found.items()
         }
-        totals = {path: counts.table.total() for path, counts in tallies.items()}
-        warn_of_mismatch(ref, first, totals[names[0]], from_lattices=from_lattices)
+        total = tallies[names[0]].table.total()
+        warn_of_mismatch(ref, first, total, from_lattices=from_lattices)
 
         settings: dict[str, Setting] = {"align": self.rules.align, "missing": self.rules.missing}
         settings |= {"documents": "yes"} if traits(ref).joined else {}
@@ -217,20 +217,11 @@ class Evaluation:
             settings |= {"tuned-for": system.tuned} if system.tuned else {}
             settings |= {} if self.rules.beam is None else {"beam": float(self.rules.beam)}
         settings["separator"] = self._inputs.separator
-        if self._column and (job.parse or "pos" in totals[names[0]]):
+        if self._column and (job.parse or "pos" in total):
             settings["tags"] = self._column
         settings |= self._inputs.normaliser.settings
-        return ScoreResult(
-            paths=totals,
-            scored=pairing.scored,
-            missing=pairing.missing,
-            extra=pairing.extra,
-            reference=ref,
-            hypotheses={path: counts.hyp for path, counts in tallies.items()},
-            notes=notes_on_absent(traits(ref), traits(first), totals[names[0]]),
-            _tallies=tallies,
-            _settings=settings | job.models,
-        )
+        notes = notes_on_absent(traits(ref), traits(first), total)
+        return ScoreResult._of(ref, tallies, pairing, notes, settings | job.models)
 
 
 def _plan(wanted: Traits, system: System, annotator: Annotator) -> Job:
@@ -254,13 +245,3 @@ def _plan(wanted: Traits, system: System, annotator: Annotator) -> Job:
     if given.parsed and annotator.can_parse and not tag:
         warn(f"{given.name} is already parsed, and is scored as it is")
     return Job(tag, parse, system.tagger, roles=roles)
-
-
-def _in_all(pairings: Sequence[Pairing]) -> tuple[str, ...]:
-    """With `--missing skip`, systems can lack different utterances. Only those that all have can be compared."""
-    common = set(pairings[0].scored).intersection(*(pairing.scored for pairing in pairings[1:]))
-    if not common:
-        raise InputError(cause="no utterance has a hypothesis from every system", remedy="decode one data set with all")
-    if any(len(pairing.scored) > len(common) for pairing in pairings):
-        warn(f"all systems are scored on the {counted(len(common), 'utterance')} that every one of them has")
-    return tuple(id for id in pairings[0].scored if id in common)

@@ -73,7 +73,7 @@ def score_frames(
     if isinstance(hyp, Lattices):
         own |= {"lmwt": hyp.scale.lmwt, "wip": hyp.scale.wip} | dict.fromkeys(hyp.own_weights, "own")
         hyp, by_lattice = finder.in_lattices(hyp, lambda id, verbs: judge(id, verbs, model.for_lattices))
-    pairing = Pairing(tuple(ref), (), ()) if hyp is None else pair(ref, hyp, missing)
+    pairing = Pairing(tuple(ref), (), (), tuple(ref)) if hyp is None else pair(ref, hyp, missing)
     inputs = {"transcripts": on_paths(ref)} | ({} if hyp is None else {"best": on_paths(hyp)})
     if by_lattice is not None:
         inputs["lattices"] = _totals(by_lattice.get(id) or judge(id, [], model.for_lattices) for id in pairing.scored)

@@ -14,6 +14,7 @@ from latscore.analysis.confusions import Confusion, confusions
 from latscore.analysis.resampling import Interval, Resampler, interval_of, rates
 from latscore.analysis.signature import Setting, signature
 from latscore.corpus.model import Corpus
+from latscore.corpus.pairing import Pairing
 from latscore.corpus.speakers import no_speakers, speakers_of
 from latscore.decode.sketch import Sketch
 from latscore.metrics.scores import Scores
@@ -42,8 +43,31 @@ class ScoreResult:
     """By path and measure, if they were asked for."""
     _tallies: Mapping[str, Tally] = field(repr=False)
     _settings: Mapping[str, Setting] = field(repr=False)
+    _listed: tuple[str, ...] = field(repr=False)
     _sketches: tuple[Sketch, ...] = field(default=(), repr=False)
     _resampler: Resampler | None = field(default=None, repr=False)
+
+    @classmethod
+    def _of(
+        cls,
+        reference: Corpus,
+        tallies: Mapping[str, Tally],
+        pairing: Pairing,
+        notes: tuple[str, ...],
+        settings: Mapping[str, Setting],
+    ) -> ScoreResult:
+        return cls(
+            paths={path: counts.table.total() for path, counts in tallies.items()},
+            scored=pairing.scored,
+            missing=pairing.missing,
+            extra=pairing.extra,
+            reference=reference,
+            hypotheses={path: counts.hyp for path, counts in tallies.items()},
+            notes=notes,
+            _tallies=tallies,
+            _settings=settings,
+            _listed=pairing.listed,
+        )
 
     @property
     def signature(self) -> str:

@@ -13,7 +13,11 @@ Setting = str | float | frozenset[str] | tuple[float, ...]
 
 def signature(settings: Mapping[str, Setting]) -> str:
     """`name=value` pairs, after the version. Equal settings give equal text."""
-    return " ".join(f"{_spelt(name)}={_spelt(value)}" for name, value in {"latscore": VERSION, **settings}.items())
+    return spelt({"latscore": VERSION, **settings})
+
+
+def spelt(settings: Mapping[str, Setting]) -> str:
+    return " ".join(f"{_spelt(name)}={_spelt(value)}" for name, value in settings.items())
 
 
 def _spelt(value: Setting) -> str:

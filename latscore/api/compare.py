@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from fst.errors import InputError, check_choice, quoted, some, warn
@@ -10,15 +11,21 @@ from fst.outputs import check_writable
 from fst.streams import StrPath
 from fst.symbols import SymbolTable
 from latscore.analysis.comparison import CompareResult, compare_results
-from latscore.analysis.evaluation import Evaluation, Rules
+from latscore.analysis.evaluation import Evaluation, Rules, System
+from latscore.analysis.merging import RULES, check_rules, comparable
 from latscore.analysis.resampling import Resampler, check_resampling
+from latscore.analysis.result import ScoreResult
+from latscore.analysis.saved import Saved
+from latscore.analysis.signature import Setting
 from latscore.analysis.sweep import Values
 from latscore.annotate.annotator import Annotator
+from latscore.api.merge import saved_system
 from latscore.api.systems import check_roles, system_of, write_page
 from latscore.api.tuning import Tuner
 from latscore.choices import LMWT_GRID, RESAMPLES, TESTS, TIMEOUT, WIP_GRID
 from latscore.corpus.files import Transcripts
-from latscore.corpus.speakers import SpeakerMap, with_speakers
+from latscore.corpus.model import Corpus
+from latscore.corpus.speakers import SpeakerMap, speakers_of, with_speakers
 from latscore.decode.inputs import Hypotheses, Inputs, ReadOptions, Words, traits_of
 from latscore.decode.lattices import SWEPT, Lattices
 
@@ -28,11 +35,13 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 PerSystem: TypeAlias = T | Mapping[str, T] | None
 """One value for all systems, or values by name; the name "" stands for the systems that are not named."""
+_Options = Mapping[str, Mapping[str, Any]]
+"""By flag and system."""
 
 
 def compare(
-    ref: Transcripts,
-    systems: Mapping[str, Hypotheses],
+    ref: Transcripts | None,
+    systems: Mapping[str, Hypotheses | ScoreResult],
     *,
     words: PerSystem[Words] = None,
     lmwt: PerSystem[float] = None,
@@ -71,8 +80,9 @@ def compare(
 ) -> CompareResult:
     """Score systems alike, and test every difference between their best paths.
 
-    `systems` maps names to what `score` takes as a hypothesis. `words`, `lmwt`, `wip`, `tagger` and `hyp_format`
-    take one value for all systems or a dict by name. `test` names tests to run besides the bootstrap, or "all".
+    `systems` maps names to what `score` takes as a hypothesis, or to results that it returned or saved. If all are
+    results, `ref` may be None. `words`, `lmwt`, `wip`, `tagger` and `hyp_format` take one value for all systems or a
+    dict by name. `test` names tests to run besides the bootstrap, or "all".
     """
     if not isinstance(systems, Mapping) or len(systems) < 2 or not all(systems):
         raise InputError(cause="a comparison needs two or more named systems", remedy="give each as NAME=HYP")
@@ -83,12 +93,43 @@ def compare(
     options = {"words": words, "lmwt": lmwt, "wip": wip, "tagger": tagger, "hyp-format": hyp_format, "dev": dev}
     each = {flag: _by_name(flag, value, systems) for flag, value in options.items()}
     inputs = Inputs(separator, ignore, allow_commands, reading, scheduler)
-    reference = with_speakers(inputs.reference(ref, ref_format), utt2spk, inputs.encoding)
-    annotator = Annotator(treebank, parser, inputs, timeout, jobs, roles)
-    check_roles(roles, reference)
+    saved = {name: found for name, hyp in systems.items() if (found := saved_system(hyp))}
+    fresh = {name: hyp for name, hyp in systems.items() if name not in saved}
+    _check_saved(saved, each, rules, inputs, alone=not fresh)
+    if fresh and ref is None:
+        cause = f"there is no reference to score {some(fresh)} against"
+        raise InputError(cause=cause, remedy="give REF first; only saved results can do without")
+    if not fresh and any(model is not None for model in (treebank, parser, roles)):
+        warn("saved results keep their tags, trees and roles, so no model is used")
+    reference = None if ref is None else with_speakers(inputs.reference(ref, ref_format), utt2spk, inputs.encoding)
     if "" in each["dev"]:
         raise InputError(cause="each system has development lattices of its own", remedy="write --dev NAME=HYP")
-    tuner = Tuner(dev_ref, bool(dev), optimise, (lmwt_grid, wip_grid), reference, inputs, rules)
+    results: dict[str, ScoreResult] = {}
+    if fresh and reference is not None:
+        annotator = Annotator(treebank, parser, inputs, timeout, jobs, roles)
+        check_roles(roles, reference)
+        tuner = Tuner(dev_ref, bool(dev), optimise, (lmwt_grid, wip_grid), reference, inputs, rules)
+        opened = _opened(fresh, each, inputs, annotator, tuner)
+        if unit == "speaker":  # Fail before the long work.
+            Resampler.of(reference, unit, resamples, seed)
+        scored = Evaluation(reference, opened, annotator, inputs, rules).run(drawings=html is not None)
+        results = dict(zip(fresh, scored, strict=True))
+    if saved:
+        alike = comparable([saved.get(name) or Saved.of(results[name], name) for name in systems], reference)
+        results = {
+            name: replace(one.result(), _sketches=results[name]._sketches if name in results else ())
+            for name, one in zip(systems, alike, strict=True)
+        }
+        results = _with_speakers(results, reference, utt2spk, inputs.encoding)
+    resampler = Resampler.of(next(iter(results.values())).reference, unit, resamples, seed)
+    result = compare_results(results, resampler, tests)
+    write_page(result, html)
+    return result
+
+
+def _opened(
+    systems: Mapping[str, object], each: _Options, inputs: Inputs, annotator: Annotator, tuner: Tuner
+) -> list[System]:
     opened = []
     used: set[str] = set()
     for name, hyp in systems.items():
@@ -109,16 +150,43 @@ def compare(
     untuned = [
         name for name, one in zip(systems, opened, strict=True) if isinstance(one.hyp, Lattices) and not one.tuned
     ]
-    if dev and untuned:
+    if each["dev"] and untuned:
         warn(f"only some systems are tuned, which is unfair to {some(untuned)}")
     inputs.warn_of_unseen()
-    if unit == "speaker":  # Fail before the long work.
-        Resampler.of(reference, unit, resamples, seed)
-    results = Evaluation(reference, opened, annotator, inputs, rules).run(drawings=html is not None)
-    resampler = Resampler.of(results[0].reference, unit, resamples, seed)
-    result = compare_results(dict(zip(systems, results, strict=True)), resampler, tests)
-    write_page(result, html)
-    return result
+    return opened
+
+
+def _check_saved(saved: Mapping[str, Saved], each: _Options, rules: Rules, inputs: Inputs, *, alone: bool) -> None:
+    """Saved counts cannot follow this run's flags, so the flags must not ask for others."""
+    asked: dict[str, Setting] = {**inputs.normaliser.settings}
+    asked |= {} if alone and rules.align == "matches" else {"align": rules.align}
+    asked |= ({"documents": "yes"} if rules.documents else {}) | ({"tags": rules.tags} if rules.tags else {})
+    for name, system in saved.items():
+        for flag, values in each.items():
+            if name in values or (alone and values):
+                cause = f"--{flag} cannot change a saved result"
+                raise InputError(system.name, None, cause, "leave that flag out, or score the system again with it")
+        keys = {*asked, *(() if alone else set(RULES) - {"documents"})} - ({"tags"} - system.settings.keys())
+        check_rules(system, "this run", asked, sorted(keys))
+        for flag, wanted, measure in (("cer", rules.cer, "cer"), ("all-measures", rules.all_measures, "la")):
+            if wanted and measure not in system.measures["best"]:
+                warn(f"--{flag} adds nothing to {system.name}, which keeps the measures that it was saved with")
+
+
+def _with_speakers(
+    results: Mapping[str, ScoreResult], ref: Corpus | None, utt2spk: SpeakerMap, encoding: str | None
+) -> dict[str, ScoreResult]:
+    """One set of speakers for all: those that this run names, or else the first that were saved."""
+    if utt2spk is None or ref is not None:
+        own = [result.reference for result in results.values()]
+        corpora = [one for one in (ref, *own) if one and own[0].keys() <= one.keys() and speakers_of(one)]
+        utt2spk = {id: str(one.speaker) for id, one in corpora[0].items()} if corpora else None
+    if utt2spk is None:
+        return dict(results)
+    return {
+        name: replace(result, reference=with_speakers(result.reference, utt2spk, encoding))
+        for name, result in results.items()
+    }
 
 
 def _tests(test: Iterable[str]) -> set[str]:

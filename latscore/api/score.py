@@ -6,14 +6,13 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from fst.errors import InputError, check_choice
-from fst.outputs import check_writable
 from fst.streams import StrPath
 from latscore.analysis.evaluation import Evaluation, Rules
-from latscore.analysis.resampling import Resampler, check_resampling
-from latscore.analysis.result import ScoreResult, bootstrapped
+from latscore.analysis.resampling import check_resampling
+from latscore.analysis.result import ScoreResult
 from latscore.analysis.sweep import Values
 from latscore.annotate.annotator import Annotator
-from latscore.api.systems import check_roles, system_of, write_page
+from latscore.api.systems import check_outputs, check_roles, finished, system_of
 from latscore.api.tuning import Tuner
 from latscore.choices import LMWT_GRID, PATHS, RESAMPLES, TIMEOUT, WIP_GRID
 from latscore.corpus.files import Transcripts
@@ -60,6 +59,7 @@ def score(
     resamples: int = RESAMPLES,
     seed: int = 0,
     html: StrPath | None = None,
+    save: StrPath | None = None,
     ref_format: str | None = None,
     hyp_format: str | None = None,
     allow_commands: bool = False,
@@ -79,7 +79,7 @@ def score(
         check_choice("the path", kind, PATHS)
     kinds = [kind for kind in ("best", "mbr", "oracle") if kind == "best" or kind in (asked or ["oracle"])]
     check_resampling(unit, resamples, seed)
-    check_writable(html, ref, hyp, words, treebank, parser, tagger, roles)
+    check_outputs(html, save, ref, hyp, words, treebank, parser, tagger, roles)
     inputs = Inputs(separator, ignore, allow_commands, reading, scheduler)
     reference = with_speakers(inputs.reference(ref, ref_format), utt2spk, inputs.encoding)
     opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip) if dev is None else SWEPT)
@@ -92,7 +92,4 @@ def score(
     tuner = Tuner(dev_ref, dev is not None, optimise, (lmwt_grid, wip_grid), reference, inputs, rules)
     system = tuner.tuned(system, dev, words, (lmwt, wip), annotator)
     (result,) = Evaluation(reference, [system], annotator, inputs, rules).run(kinds, drawings=html is not None)
-    if intervals or html is not None:
-        result = bootstrapped({"": result}, Resampler.of(result.reference, unit, resamples, seed))[0][""]
-    write_page(result, html)
-    return result
+    return finished(result, (unit, resamples, seed), intervals, html, save)

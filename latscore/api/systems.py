@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import os
+
 from fst.batch import Scale
 from fst.errors import InputError, warn
+from fst.outputs import check_writable
 from fst.streams import StrPath
+from latscore.analysis import saved
 from latscore.analysis.evaluation import System
+from latscore.analysis.resampling import Resampler
+from latscore.analysis.result import ScoreResult, bootstrapped
 from latscore.annotate.annotator import Annotator
 from latscore.corpus.files import write_text
 from latscore.corpus.model import Corpus, traits
@@ -30,3 +36,26 @@ def check_roles(roles: StrPath | None, reference: Corpus) -> None:
 def write_page(result: Reportable, html: StrPath | None) -> None:
     if html is not None:
         write_text(render(result, "html"), html)
+
+
+def check_outputs(html: StrPath | None, save: StrPath | None, *inputs: object) -> None:
+    for output in (html, save):
+        check_writable(output, *inputs)
+    if html is not None and save is not None and os.path.realpath(html) == os.path.realpath(save):
+        raise InputError(os.fspath(save), None, "--html and --save name one file", "give each its own")
+
+
+def finished(
+    result: ScoreResult,
+    resampling: tuple[str | None, int, int],
+    intervals: bool,
+    html: StrPath | None,
+    save: StrPath | None,
+) -> ScoreResult:
+    """Add the intervals and write the files that were asked for."""
+    if intervals or html is not None:
+        result = bootstrapped({"": result}, Resampler.of(result.reference, *resampling))[0][""]
+    if save is not None:
+        saved.write(saved.Saved.of(result, ""), save)
+    write_page(result, html)
+    return result

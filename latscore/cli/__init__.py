@@ -16,6 +16,7 @@ from latscore.cli.console import run
 from latscore.cli.enrich import enrich
 from latscore.cli.frames import frames
 from latscore.cli.lattice import lattice
+from latscore.cli.merge import merge
 from latscore.cli.oracle import oracle
 from latscore.cli.paths import paths
 from latscore.cli.score import score
@@ -25,7 +26,7 @@ from latscore.version import VERSION
 
 
 @click.group(
-    commands=[score, compare, paths, sweep, oracle, lattice, enrich, train, annotate, frames, compat],
+    commands=[score, compare, merge, paths, sweep, oracle, lattice, enrich, train, annotate, frames, compat],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(VERSION, prog_name="latscore", message="%(prog)s %(version)s")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -27,7 +28,7 @@ def _flag(name: str) -> str:
 
 
 @click.command(short_help="Compare systems, with significance tests and a report.")
-@click.argument("ref")
+@click.argument("ref", metavar="[REF]")
 @click.argument("systems", nargs=-1, required=True, metavar="NAME=HYP...")
 @options.parser
 @options.roles
@@ -52,20 +53,24 @@ def _flag(name: str) -> str:
 @options.reference
 @options.reading
 @options.scheduler
-def compare(systems: Sequence[str], **arguments: Any) -> None:
+def compare(ref: str, systems: Sequence[str], **arguments: Any) -> None:
     """Say which system is better, on which measures, whether by more than chance, and where they differ.
 
     Each HYP is lattices, text or parses. Systems without tags are tagged, and all go through the same parser.
+    A HYP can also be a result of `score --save`; if all are, REF may be left out.
     A flag marked [NAME=] holds for one system or, without a name, for all the others.
 
     \b
       latscore compare eval.conllu joint=exp/joint/decode pipeline=exp/word/decode \\
           --treebank train.conllu --lmwt joint=12 --html report.html
     """
-    named = _named(systems)
+    from latscore.corpus.records import is_saved_file
+
+    alone = is_saved_file(ref) or not (os.path.exists(ref) or "=" not in ref or re.match(r"(ark|scp)[,:]", ref))
+    named = _named([ref, *systems] if alone else systems)
     for name, (kind, _, _) in _PER_SYSTEM.items():
         arguments[name] = _by_system(_flag(name), arguments[name], kind, named)
-    printing.run_and_print(latscore.compare, {"systems": named, **arguments})
+    printing.run_and_print(latscore.compare, {"ref": None if alone else ref, "systems": named, **arguments})
 
 
 def _named(systems: Sequence[str]) -> dict[str, str]:

@@ -121,6 +121,8 @@ scoring = together(
     choice("--align", choices.ALIGNMENTS, "How words are paired.", "matches"),
     choice("--missing", choices.MISSING, "What becomes of a reference with no hypothesis.", "empty"),
 )
+save = click.option("--save", metavar="FILE", help="Keep each utterance's paths and counts, for `merge` and `compare`.")
+intervals = click.option("--intervals", is_flag=True, help="Add 95% bootstrap intervals.")
 resampling = together(
     click.option("--utt2spk", metavar="FILE", help="Speakers.  [default: REF's own, or utt2spk beside it]"),
     choice("--unit", choices.UNITS, "What to resample.  [default: speaker, if all are known]"),

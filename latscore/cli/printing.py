@@ -48,10 +48,13 @@ def run_and_print(function: Callable[..., Any], arguments: dict[str, Any]) -> No
     shown = {name: arguments.pop(name) for name in DETAILS if name in arguments}
     if (shown.get("alignments") or shown.get("only_wrong")) and format not in ("text", "json"):
         raise click.UsageError(f"alignments cannot be written as {format}; use --format text or --json")
+    if arguments.get("save") == "-":
+        raise click.UsageError("--save needs a file, as the scores go to standard output")
     result = function(**arguments)
     sys.stdout.write(latscore.render(result, format, **shown))
     sys.stdout.flush()
     for note in result.notes if format != "json" else ():
         say("note", note)
-    if arguments.get("html") not in (None, "-"):
-        say("note", f"wrote {arguments['html']}")
+    for output in ("save", "html"):
+        if arguments.get(output) not in (None, "-"):
+            say("note", f"wrote {arguments[output]}")

@@ -26,7 +26,8 @@ from latscore.cli import options, printing
 @click.option("--dev", metavar="HYP", help="Take --lmwt and --wip from these development lattices.")
 @options.tuning
 @printing.formats
-@click.option("--intervals", is_flag=True, help="Add 95% bootstrap intervals.")
+@options.save
+@options.intervals
 @printing.details
 @options.resampling
 @options.scoring

@@ -16,7 +16,7 @@ from fst.lattice import Lattice
 from fst.outputs import write_packed
 from fst.streams import Source, StrPath, split_fields
 from latscore.choices import REF_FORMATS
-from latscore.corpus import conll09, conllu, exports, nist, other_texts, props, text
+from latscore.corpus import conll09, conllu, exports, nist, other_texts, props, records, text
 from latscore.corpus.alternations import with_alternations
 from latscore.corpus.model import Corpus, Utterance, duplicate_id, traits, without_markers
 from latscore.corpus.symbols import check_separator, nfc
@@ -146,6 +146,7 @@ def write_text(content: str, output: StrPath) -> None:
 
 
 def _detect(source: Source) -> str:
+    records.refuse_result(source)
     for format, module in (("conll09", conll09), ("conllu", conllu), ("props", props)):
         if module.recognises(source.head()):
             return format

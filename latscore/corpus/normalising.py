@@ -20,6 +20,7 @@ Table = StrPath | Mapping[str, str] | None
 
 _SPOKEN = "%&#@‰§"
 """Unicode calls these punctuation, but they stand for words."""
+SETTINGS = "fold-case drop-punctuation cut-subtypes optional-words fragments map-words map-tags ignore".split()
 _INSIDE_WORDS = "'-\u2019\u2010"
 """At a word's edge they mark a clitic or a fragment, and stay."""
 
@@ -64,18 +65,11 @@ class Normaliser:
     @property
     def settings(self) -> dict[str, str | frozenset[str]]:
         """For a signature, which names a table by a hash of its content."""
-        switches = {
-            "fold-case": self._fold_case,
-            "drop-punctuation": self._drop_punctuation,
-            "cut-subtypes": self._cut_subtypes,
-            "optional-words": self._optional_words,
-            "fragments": self._fragments,
-        }
-        found: dict[str, str | frozenset[str]] = {name: "yes" for name, on in switches.items() if on}
-        for name, table in (("map-words", self._words), ("map-tags", self._tags)):
-            if table:
-                found[name] = hashlib.sha256(json.dumps(table, sort_keys=True).encode()).hexdigest()[:12]
-        return found | ({"ignore": self.ignore} if self.ignore else {})
+        switches = self._fold_case, self._drop_punctuation, self._cut_subtypes, self._optional_words, self._fragments
+        values: list[str | frozenset[str]] = ["yes" if on else "" for on in switches]
+        for table in (self._words, self._tags):
+            values.append(hashlib.sha256(json.dumps(table, sort_keys=True).encode()).hexdigest()[:12] if table else "")
+        return {name: value for name, value in zip(SETTINGS, [*values, self.ignore], strict=True) if value}
 
     def without_ignoring(self) -> Normaliser:
         """For a treebank to train on, so that one model serves whatever is ignored."""

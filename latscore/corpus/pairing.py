@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,8 @@ class Pairing:
     """In the reference's order."""
     missing: tuple[str, ...]
     extra: tuple[str, ...]
+    listed: tuple[str, ...]
+    """All ids of the reference."""
 
 
 def pair(ref: Corpus, hyp: Corpus, missing: str) -> Pairing:
@@ -40,16 +42,30 @@ def pair(ref: Corpus, hyp: Corpus, missing: str) -> Pairing:
         )
     if numbered:
         warn(f"sentences are paired by position, as there are no ids in {' and '.join(numbered)}")
-    if absent:
-        fact = f"no hypothesis for {len(absent):,} of {counted(len(ref), 'reference utterance')} ({some(absent)})"
-        if missing == "error":
-            raise InputError(hyp_name, None, fact, "decode them, or pass --missing empty or --missing skip")
-        fate = "scored as empty (see --missing)" if missing == "empty" else "left out, so the scores are partial"
-        warn(f"{hyp_name}: {fact}: {fate}")
+    report_missing(hyp_name, absent, len(ref), missing)
     if extra:
         hint = f"; {_DOCUMENTS}" if absent and not traits(ref).joined else ""
         warn(f"{hyp_name}: no reference for {counted(len(extra), 'utterance')} ({some(extra)}): left out{hint}")
-    return Pairing(tuple(id for id in ref if missing == "empty" or id in hyp), absent, extra)
+    return Pairing(tuple(id for id in ref if missing == "empty" or id in hyp), absent, extra, tuple(ref))
+
+
+def report_missing(name: str, absent: Sequence[str], among: int, missing: str) -> None:
+    if absent:
+        fact = f"no hypothesis for {len(absent):,} of {counted(among, 'reference utterance')} ({some(absent)})"
+        if missing == "error":
+            raise InputError(name, None, fact, "decode them, or pass --missing empty or --missing skip")
+        fate = "scored as empty (see --missing)" if missing == "empty" else "left out, so the scores are partial"
+        warn(f"{name}: {fact}: {fate}")
+
+
+def in_all(scored: Sequence[Sequence[str]]) -> tuple[str, ...]:
+    """With `--missing skip`, systems can lack different utterances. Only those that all have can be compared."""
+    common = set(scored[0]).intersection(*scored[1:])
+    if not common:
+        raise InputError(cause="no utterance has a hypothesis from every system", remedy="decode one data set with all")
+    if any(len(ids) > len(common) for ids in scored):
+        warn(f"all systems are scored on the {counted(len(common), 'utterance')} that every one of them has")
+    return tuple(id for id in scored[0] if id in common)
 
 
 def no_common_ids(ref: Corpus, hyp: Corpus) -> InputError:

@@ -23,6 +23,7 @@ from latscore.corpus import files
 from latscore.corpus.files import Transcripts
 from latscore.corpus.model import Corpus, Traits, traits
 from latscore.corpus.normalising import Normaliser, Table
+from latscore.corpus.records import refuse_result
 from latscore.corpus.symbols import check_separator
 from latscore.corpus.timeline import listed_segments, on_timeline, segments_beside
 from latscore.decode.lattices import GivenWeights, Lattices
@@ -105,6 +106,8 @@ class Inputs:
             words = self._tables.setdefault(words, self._tables.get(words) or SymbolTable.read(words, self.encoding))
         if files.is_place(hyp):
             sources = self.sources(hyp, allow_commands=self._allow_commands)
+            if format is None and len(sources) == 1 and not sources[0].tolerant:
+                refuse_result(sources[0])
             if format in FORMAT_NAMES or (format is None and hold_lattices(sources)):
                 name = os.fspath(hyp) if isinstance(hyp, str | os.PathLike) and hyp != "-" else files.name_of(sources)
                 reading = pieces.Reading(own_scales=weights[0] is None, own_penalty=weights[1] is None)

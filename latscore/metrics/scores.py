@@ -21,6 +21,8 @@ class Measure:
     """The rate that stands for the measure in tables, as in the paper that defined it."""
     group: Literal["words", "parses", "syntax", "roles", "joint"] = "words"
     """The table that it is shown in."""
+    width: int = 3
+    """The number of its counts."""
 
     @property
     def is_error(self) -> bool:
@@ -33,11 +35,11 @@ class Measure:
 
 
 MEASURES = {
-    "wer": Measure("WER", "percent"),
-    "ser": Measure("SER", "percent"),
-    "cer": Measure("CER", "percent"),
-    "pos_wer": Measure("POS-WER", "percent"),
-    "pos_ser": Measure("POS-SER", "percent"),
+    "wer": Measure("WER", "percent", width=5),
+    "ser": Measure("SER", "percent", width=2),
+    "cer": Measure("CER", "percent", width=5),
+    "pos_wer": Measure("POS-WER", "percent", width=5),
+    "pos_ser": Measure("POS-SER", "percent", width=2),
     "pos": Measure("POS", "f1"),
     "uas": Measure("UAS", "f1", "parses"),
     "las": Measure("LAS", "f1", "parses"),
@@ -58,8 +60,8 @@ MEASURES = {
     "predicates": Measure("Preds", "f1", "roles"),
     "propositions": Measure("Props", "f1", "roles"),
     "roles_exact": Measure("Roles-exact", "f1", "roles"),
-    "macro": Measure("Macro", "f1", "joint"),
-    "macro_unlabelled": Measure("Macro-U", "f1", "joint"),
+    "macro": Measure("Macro", "f1", "joint", _MACRO_WIDTH),
+    "macro_unlabelled": Measure("Macro-U", "f1", "joint", _MACRO_WIDTH),
     "micro": Measure("Micro", "f1", "joint"),
     "micro_unlabelled": Measure("Micro-U", "f1", "joint"),
 }
