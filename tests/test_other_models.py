@@ -15,10 +15,10 @@ EVAL, TRAIN, PLAIN = EXAMPLES / "treebank/eval.conllu", EXAMPLES / "treebank/tra
 
 @pytest.mark.parametrize("method", ["perceptron", "maxent"])
 def test_taggers_learn_and_training_is_repeatable(tmp_path, command, method):
-    state = random.getstate()
     assert command("train", "tagger", TRAIN, "--method", method, "-o", tmp_path / "a").status == 0
-    assert random.getstate() == state
+    state = random.getstate()  # Only now, since importing rich draws a number.
     assert latscore.train("tagger", TRAIN, tmp_path / "b", method=method).read_bytes() == (tmp_path / "a").read_bytes()
+    assert random.getstate() == state
     result = latscore.score(EVAL, PLAIN, tagger=tmp_path / "a")
     assert result.paths["best"]["pos"].f1 > 92
     assert f"tagger={method}:" in result.signature

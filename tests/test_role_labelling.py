@@ -18,6 +18,8 @@ pytestmark = pytest.mark.filterwarnings("ignore:sentences are paired by position
 SPANS, TREES = EXAMPLES / "roles/train.props", EXAMPLES / "roles/train.conllu"
 EVAL_SPANS, EVAL_TREES = EXAMPLES / "roles/eval.props", EXAMPLES / "roles/eval.conllu"
 BARE_TREES = EXAMPLES / "treebank/train.conllu"
+JOINT, WORD, TEXT = EXAMPLES / "exp/joint/decode_eval", EXAMPLES / "exp/word/decode_eval", EXAMPLES / "data/eval/text"
+STORED = ROOT / "tests/data/version-1.roles.model"
 
 TINY_SPANS = "We PRP - (A0*)\nwait VBP wait (V*)\n\n" * 2 + "Go VB go (V*)\nhome RB - (AM-DIR*)\n\n"
 TINY_TREES = conllu(a="go/VB/0/root home/RB/1/advmod", b="we/PRP/2/nsubj wait/VBP/0/root")
@@ -46,7 +48,7 @@ def test_given_predicates_get_spans_from_three_columns(roles, command, write):
 
 
 @pytest.mark.parametrize("format", ["conllu", "conll09"])
-@pytest.mark.parametrize("hyp", [EXAMPLES / "treebank/eval.conllu", EXAMPLES / "data/eval/text"])
+@pytest.mark.parametrize("hyp", [EXAMPLES / "treebank/eval.conllu", TEXT])
 def test_predicted_predicates_get_heads_with_or_without_trees_and_tags(roles, tmp_path, hyp, format):
     found = latscore.annotate(hyp, roles=roles, format=format, output=tmp_path / "out")
     scores = best(EVAL_TREES, found)
@@ -59,15 +61,76 @@ def test_predicted_predicates_get_heads_with_or_without_trees_and_tags(roles, tm
 
 def test_a_stored_model_of_version_1_labels_as_it_did():
     """The file was trained on 25 example sentences, and must never be remade. Any change to a feature shows here."""
-    model = ROOT / "tests/data/version-1.roles.model"
-    spans = best(EVAL_SPANS, latscore.annotate(EVAL_SPANS, roles=model, format="props"))["spans"]
-    heads = best(EVAL_TREES, latscore.annotate(EXAMPLES / "data/eval/text.pos", roles=model))["roles"]
+    spans = best(EVAL_SPANS, latscore.annotate(EVAL_SPANS, roles=STORED, format="props"))["spans"]
+    heads = best(EVAL_TREES, latscore.annotate(EXAMPLES / "data/eval/text.pos", roles=STORED))["roles"]
     assert [(one.correct, one.hyp) for one in (spans, heads)] == [(272, 457), (329, 424)]
 
 
-def test_lattices_are_labelled(roles):
-    found = latscore.annotate(EXAMPLES / "exp/joint/decode_eval", roles=roles)
-    assert 50 < best(EVAL_TREES, found)["roles"].f1 < 95
+@pytest.mark.parametrize("hyp", [JOINT, WORD])
+def test_score_labels_each_path_of_lattices_as_annotate_would(roles, hyp):
+    result = latscore.score(EVAL_TREES, hyp, roles=roles)
+    oracle = latscore.paths(hyp, path="oracle", ref=EVAL_TREES)
+    assert result.paths["best"] == best(EVAL_TREES, latscore.annotate(hyp, roles=roles))
+    assert result.paths["oracle"] == best(EVAL_TREES, latscore.annotate(oracle, roles=roles))
+    assert 50 < result.paths["best"]["roles"].f1 < result.paths["oracle"]["roles"].f1
+
+
+@pytest.mark.parametrize("hyp", [TEXT, EXAMPLES / "data/eval/text.pos", EXAMPLES / "treebank/eval.conllu"])
+@pytest.mark.parametrize(("ref", "format", "key"), [(EVAL_TREES, "conllu", "roles"), (EVAL_SPANS, "props", "spans")])
+def test_score_labels_transcripts_on_heads_or_spans_as_the_reference_has_them(roles, ref, format, key, hyp):
+    found = latscore.score(ref, hyp, roles=roles).paths["best"]
+    assert found == best(ref, latscore.annotate(hyp, roles=roles, format=format))
+    assert found[key].f1 > 85
+
+
+def test_score_keeps_predicates_and_counts_spans_as_srl_eval_does(roles, command, write):
+    done = command("score", EVAL_SPANS, EVAL_SPANS, "--roles", roles, "--json")
+    assert "labelled anew" in done.err
+    write("gold", "".join(" ".join(line.split()[2:]) + "\n" for line in EVAL_SPANS.read_text().splitlines()))
+    latscore.annotate(EVAL_SPANS, roles=roles, format="props", output="found")
+    table = command("compat", "srl-eval", "gold", "found").out
+    correct, excess, missed = map(int, table.partition("Overall")[2].split()[:3])
+    spans = done.json["paths"]["best"]["spans"]
+    assert (spans["correct"], spans["hyp"], spans["ref"]) == (correct, correct + excess, correct + missed)
+    assert missed > 0
+
+
+def test_lattices_are_held_against_spans_as_one_document(roles):
+    """A props file has no ids by which to find a lattice's sentence."""
+    paths = latscore.score(EVAL_SPANS, JOINT, roles=roles, documents=True).paths
+    assert 50 < paths["best"]["spans"].f1 < paths["oracle"]["spans"].f1
+
+
+def test_compare_labels_and_tests_every_system(roles, command):
+    systems = {"joint": JOINT, "word": WORD, "text": TEXT}
+    named = (f"{name}={hyp}" for name, hyp in systems.items())
+    found = command("compare", EVAL_TREES, *named, "--roles", roles, "--resamples", 200, "--json").json
+    f1 = {}
+    for name, hyp in systems.items():
+        alone = command("score", EVAL_TREES, hyp, "--roles", roles, "--json").json["paths"]["best"]["roles"]
+        assert found["systems"][name]["paths"]["best"]["roles"] == alone
+        f1[name] = alone["f1"]
+    for pair in found["pairs"]:
+        assert pair["tests"]["roles"]["delta"] == pytest.approx(f1[pair["a"]] - f1[pair["b"]])
+    assert (len(found["pairs"]), len(set(f1.values()))) == (3, 3)
+
+
+def test_the_signature_tells_labellers_apart(roles):
+    ref = [Utterance("u", ["go"], ["VB"], predicates=[Predicate(1, "go", "01")])]
+    one, other = (str(latscore.score(ref, {"u": "go|VB"}, roles=model).signature) for model in (roles, STORED))
+    assert one.partition(" roles=")[2] != other.partition(" roles=")[2]
+
+
+@pytest.mark.parametrize("arguments", [["score", TEXT, TEXT], ["compare", TEXT, f"a={TEXT}", f"b={JOINT}"]])
+def test_a_labeller_needs_a_reference_with_roles(command, arguments):
+    command(*arguments, "--roles", STORED).refused("no semantic roles")
+
+
+def test_capitals_that_the_tagger_never_saw_are_pointed_out(roles):
+    with pytest.warns(InputWarning, match="'WE', only in lower case.*--fold-case"):
+        latscore.annotate({"u": "WE CAN BUY THE TICKET"}, roles=roles)
+    (found,) = latscore.annotate({"u": "WE CAN BUY THE TICKET"}, roles=roles, fold_case=True)["u"].predicates
+    assert found.roleset == "buy.01"
 
 
 def test_a_given_predicate_keeps_its_lemma_but_not_its_sense_or_roles(roles):
@@ -160,6 +223,7 @@ def test_normalising_loses_no_sentence(write):
         ("roles trees --treebank trees", "it has no roles"),
         (f"roles {TREES} --treebank trees", "its roles are on heads"),
         ("roles wordless --treebank trees", "it has no words"),
+        ("roles senses --treebank trees", "'wait.01', are rolesets"),
         ("roles bare --treebank trees", "no arguments to learn from"),
         ("roles spans --treebank spans", "heads and relations"),
         (f"roles spans --treebank {TREES}", "has the words of 3 of its 3 sentences"),
@@ -171,6 +235,7 @@ def test_normalising_loses_no_sentence(write):
 def test_unfit_training_data(command, write, tmp_path, arguments, phrase):
     write("spans", TINY_SPANS), write("trees", TINY_TREES)
     write("wordless", "- (A0*)\nwait (V*)\n"), write("bare", "we PRP -\nwait VBP wait\n")
+    write("senses", TINY_SPANS.replace("wait (", "wait.01 ("))
     command("train", *arguments.split(), "-o", "m").refused(phrase)
     assert not (tmp_path / "m").exists()
 
@@ -180,6 +245,7 @@ def test_unfit_training_data(command, write, tmp_path, arguments, phrase):
     [
         ("- (A0*)\nwait (V*)\n", "", "no words to tag or label"),
         ("u we|PRON wait|VERB\n", "", "the role labeller does not know 100% of the tags"),
+        ("we PRP - (A0*)\nwait VBP wait.01 (V*)\n", "", "'wait.01', are rolesets"),
         ("u we wait\n", "--format pos", "cannot hold roles"),
     ],
 )

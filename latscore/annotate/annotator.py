@@ -13,6 +13,7 @@ from fst.streams import StrPath
 from latscore.annotate.interfaces import Parser, Tagger
 from latscore.annotate.labeller import Request, RoleLabeller
 from latscore.annotate.opening import open_parser, open_roles, open_tagger
+from latscore.annotate.predicates import check_lemmas
 from latscore.annotate.training import cached_parts, check_treebank
 from latscore.annotate.udpipe import UDPipe
 from latscore.corpus.conllu import with_column
@@ -130,6 +131,8 @@ class Annotator:
             return Request(one.words, one.tags or (), given, one.heads if on == "heads" else None)
 
         _check_tags("role labeller", labeller.name, lambda _: labeller.chunker.tags, corpora)
+        if not find:
+            check_lemmas(corpora[0])
         if on == "heads" and not labeller.knows_senses:
             warn(f"{labeller.name}: it was trained without rolesets, so predicates get a lemma and no sense")
         sentences = (request(one) for corpus in corpora for one in corpus.values() if one.words)

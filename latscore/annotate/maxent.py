@@ -10,6 +10,7 @@ from itertools import chain, repeat
 
 import numpy as np
 
+from fst.errors import quoted, warn
 from fst.jit import Ints
 from latscore.annotate.classifier import Classifier, Fitting
 from latscore.annotate.features import ABSENT, key_of
@@ -85,7 +86,16 @@ class MaxentTagger:
             self._limits[self._rows[word], [number[tag] for tag in tags] or slice(None)] = 0
 
     def tag(self, sentences: Sequence[Words], column: str | None) -> Iterator[Tags]:
+        self._warn_of_capitals(list(chain.from_iterable(sentences)))
         for batch in batches(sentences, len):
             limits = self._limits[[self._rows.get(word, 0) for words in batch for word in words]]
             for tags in self._model.decode(_positions(batch, self._keys), list(map(len, batch)), limits, _BEAM):
                 yield [None if tag == NO_TAG else tag for tag in tags]
+
+    def _warn_of_capitals(self, words: Words) -> None:
+        lost = [word for word in words if word not in self._rows and word.lower() in self._rows]
+        if 2 * len(lost) > len(words):
+            warn(
+                f"{self.name}: its tagger knows most of the words, such as {quoted(lost[0])}, only in lower case, "
+                "and will tag them badly; pass --fold-case"
+            )

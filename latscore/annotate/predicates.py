@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import io
 import json
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 
 import numpy as np
 
+from fst.errors import InputError, quoted
 from fst.jit import Ints
 from latscore.annotate.chunker import word_features
 from latscore.annotate.chunks import to_iob
@@ -18,10 +20,19 @@ from latscore.annotate.features import codes, keys
 from latscore.annotate.layout import Chunked, Labelled, Layout
 from latscore.annotate.sequence import NO, YES, SequenceModel
 from latscore.corpus.columns import EMPTY
-from latscore.corpus.model import Predicate
+from latscore.corpus.model import Corpus, Predicate, traits
 
 _ENDING = 5
 """An unseen word is changed as were the words that share most of its last letters, up to so many."""
+
+
+def check_lemmas(corpus: Corpus) -> None:
+    """Refuse rolesets in place of lemmas. They would tell the labeller the right sense, and then get a second one."""
+    lemmas = [predicate.lemma for one in corpus.values() for predicate in one.predicates or ()]
+    rolesets = [lemma for lemma in lemmas if re.search(r"\.\d\d$", lemma)]
+    if 2 * len(rolesets) > len(lemmas):
+        cause = f"its predicates, such as {quoted(rolesets[0])}, are rolesets, and the labeller works from lemmas"
+        raise InputError(traits(corpus).name, None, cause, "cut off the senses")
 
 
 def commonest(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:

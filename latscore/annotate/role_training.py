@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from fst.errors import InputError, counted, quoted, some, warn
 from latscore.annotate import chunker, labeller
+from latscore.annotate.predicates import check_lemmas
 from latscore.annotate.role_labels import VERB, spelt_long
 from latscore.annotate.store import Part
 from latscore.corpus.model import Corpus, Utterance, columns_of, tag_set, tags_outside, traits
@@ -70,6 +71,7 @@ def _check(spans: Corpus, treebank: Corpus) -> None:
         raise InputError(known.name, None, cause, layout)
     if known.wordless:
         raise InputError(known.name, None, "it has no words, by which to find each sentence's tree", layout)
+    check_lemmas(spans)
     chunker.check_trees(treebank, tags=not known.tagged)
 
 
