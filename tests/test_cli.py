@@ -186,7 +186,7 @@ def test_train_then_annotate(command, write):
         ("paths plain --format pos -o out", ["no tags to write"]),
         ("paths cut -o out", ["cut short"]),
         ("paths lat -o absent/out", ["absent/out: cannot write it"]),
-        ("annotate plain", ["--treebank, --parser or --tagger"]),
+        ("annotate plain", ["--treebank, --parser, --tagger, --roles or --frames"]),
     ],
 )
 def test_bad_input_gets_an_error_and_no_output(command, write, arguments, phrases):

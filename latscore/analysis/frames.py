@@ -13,6 +13,7 @@ from latscore.annotate.frames.model import FrameModel
 from latscore.annotate.frames.reranker import Tuning, rerank
 from latscore.annotate.frames.search import Verb, baseline
 from latscore.annotate.frames.trees import check_trees, targets
+from latscore.annotate.plan import check_annotatable
 from latscore.corpus.model import Corpus, traits
 from latscore.corpus.pairing import Pairing, pair, select
 from latscore.decode.inputs import Opened
@@ -49,6 +50,8 @@ def score_frames(
     ref: Corpus, hyp: Opened | None, model: FrameModel, finder: Finder, missing: str, settings: Mapping[str, Setting]
 ) -> FramesResult:
     check_trees(ref)
+    if isinstance(hyp, Corpus):
+        check_annotatable(hyp)
     right = {id: targets(model.grammar.right_frames(one), finder.verbs) for id, one in ref.items()}
     if not any(right.values()):
         what = "verb" if finder.verbs is None else "target verb"

@@ -12,11 +12,21 @@ from fst.streams import StrPath
 from latscore.annotate import chunker as chunking
 from latscore.annotate import maxent, perceptron, role_training, store
 from latscore.annotate.annotator import Annotator
+from latscore.annotate.frames import commands as framing
+from latscore.annotate.frames.model import Names, open_frames, target_verbs
 from latscore.annotate.interfaces import NO_TAG
 from latscore.annotate.opening import open_chunker
 from latscore.annotate.plan import Job, carry_out, check_annotatable
 from latscore.annotate.training import check_treebank, train_parts
-from latscore.choices import MODEL_KINDS, OUTPUT_FORMATS, ROLE_FEATURES, TAGGER_METHODS, TIMEOUT
+from latscore.choices import (
+    FRAME_ARCS,
+    FRAME_NBEST,
+    MODEL_KINDS,
+    OUTPUT_FORMATS,
+    ROLE_FEATURES,
+    TAGGER_METHODS,
+    TIMEOUT,
+)
 from latscore.corpus import files
 from latscore.corpus.conllu import with_column
 from latscore.corpus.files import Transcripts
@@ -32,6 +42,7 @@ _TAKEN_BY = {
     "treebank": ("roles",),
     "chunker": ("roles",),
     "features": ("roles",),
+    **dict.fromkeys("dev-ref dev words lmwt wip verbs functions units chunk-rules valency".split(), ("frames",)),
 }
 """The kinds of model that each option of `train` applies to."""
 
@@ -45,29 +56,43 @@ def train(
     treebank: Transcripts | None = None,
     chunker: StrPath | None = None,
     features: str | None = None,
+    dev_ref: Transcripts | None = None,
+    dev: Hypotheses | None = None,
+    words: Words = None,
+    lmwt: float | None = None,
+    wip: float | None = None,
+    verbs: Names = None,
+    functions: Names = None,
+    units: StrPath | None = None,
+    chunk_rules: StrPath | None = None,
+    valency: StrPath | None = None,
     tags: str | None = None,
     separator: str = "|",
     epochs: int | None = None,
     jobs: int | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Path:
-    """Train a "tagger", a "parser", a "chunker" or a labeller of "roles", write it to `output` and return that path.
+    """Train a "tagger", "parser", "chunker", "roles" or "frames" model, write it to `output` and return that path.
 
     `data` is a treebank. A tagger can also learn from word|TAG text. For roles it is a props file of spans, and
     `treebank` has their trees; `chunker` names a trained chunker, and `features` is "extended" or "published".
 
     The file of a parser or a labeller holds a tagger too, for hypotheses without tags. `method` is the tagger's:
     "udpipe", "perceptron" or "maxent"; by default the last for roles, and else the first.
+
+    A frame model is tuned on the trees `dev_ref` and their lattices `dev`. `units`, `chunk_rules` and `valency` are
+    files that replace what it would induce. `epochs` is its rounds of boosting.
     """
     check_choice("the kind of model", kind, MODEL_KINDS)
-    for flag, value in {"method": method, "treebank": treebank, "chunker": chunker, "features": features}.items():
+    values = method, treebank, chunker, features, dev_ref, dev, words, lmwt, wip, verbs, functions
+    for flag, value in zip(_TAKEN_BY, (*values, units, chunk_rules, valency), strict=True):
         if value is not None and kind not in _TAKEN_BY[flag]:
             raise InputError(cause=f"`train {kind}` has no use for --{flag}", remedy="leave it out")
     check_choice("the method", method := method or ("maxent" if kind == "roles" else "udpipe"), TAGGER_METHODS)
     check_choice("the features", features := features or "extended", ROLE_FEATURES)
     if epochs is not None and epochs < 1:
         raise InputError(cause=f"the number of epochs is {epochs}", remedy="give --epochs 1 or more")
-    check_writable(output, data, treebank, chunker)
+    check_writable(output, data, treebank, chunker, dev_ref, dev, words, units, chunk_rules, valency)
     inputs, column = Inputs(separator, (), False, reading), choose_column(tags, [])
     if kind == "roles":
         if treebank is None:
@@ -83,6 +108,9 @@ def train(
         if kind == "chunker":
             chunking.check_trees(sentences)
             parts = {"chunker": chunking.train(sentences, epochs)}
+        elif kind == "frames":
+            held = framing.development(inputs, dev_ref, dev, words, (lmwt, wip))
+            parts = framing.train(sentences, inputs, held, (units, chunk_rules, valency), functions, verbs, epochs)
         else:
             parts = _train_syntax(sentences, ["parser", "tagger"] if kind == "parser" else [kind], method, epochs, jobs)
     store.save(parts, output)
@@ -114,6 +142,10 @@ def annotate(
     parser: StrPath | None = None,
     tagger: StrPath | None = None,
     roles: StrPath | None = None,
+    frames: StrPath | None = None,
+    verbs: Names = None,
+    nbest: int = FRAME_NBEST,
+    prune_to: int = FRAME_ARCS,
     retag: bool = False,
     find_predicates: bool = False,
     timeout: float = TIMEOUT,
@@ -126,7 +158,7 @@ def annotate(
     hyp_format: str | None = None,
     allow_commands: bool = False,
     jobs: int | None = None,
-    format: str = "conllu",
+    format: str | None = None,
     output: StrPath | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Corpus:
@@ -135,19 +167,33 @@ def annotate(
     A parser replaces any trees and a labeller any roles. Both work from the input's own tags unless `retag` is set.
     A tagger alone always replaces the tags. Roles go on spans if `format` is "props", and else on heads. The input's
     own predicates are labelled, unless it has none or `find_predicates` is set.
+
+    With the model `frames`, each utterance gets its verb frames instead. They come from the whole of a lattice if
+    `format` is "jsonl", which is then the default; otherwise the default is "conllu".
     """
-    check_choice("the format", format, OUTPUT_FORMATS)
-    check_writable(output, hyp, treebank, parser, tagger, roles, words)
+    check_choice("the format", format := format or ("conllu" if frames is None else "jsonl"), OUTPUT_FORMATS)
+    check_writable(output, hyp, treebank, parser, tagger, roles, frames, words)
+    inputs = Inputs(separator, ignore, allow_commands, reading)
+    if frames is not None:
+        if retag or find_predicates or any(one is not None for one in (treebank, parser, tagger, roles)):
+            raise InputError(cause="--frames works from words alone, with no other model", remedy="annotate twice")
+        model = open_frames(frames)
+        finder = model.finder(target_verbs(verbs, inputs.normaliser), nbest, prune_to)
+        opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip))
+        inputs.warn_of_unseen()
+        files.write_corpus(found := framing.annotate(opened, model, finder, format, jobs), output, format, separator)
+        return found
+    if (verbs, nbest, prune_to) != (None, FRAME_NBEST, FRAME_ARCS):
+        raise InputError(cause="--verbs, --nbest and --prune-to need a frame model", remedy="pass --frames MODEL")
     if roles is not None and format in ("text", "pos"):
         raise InputError(cause=f"--format {format} cannot hold roles", remedy="use conllu, conll09 or props")
     if find_predicates and roles is None:
         raise InputError(cause="--find-predicates needs a role labeller", remedy="pass --roles MODEL")
-    inputs = Inputs(separator, ignore, allow_commands, reading)
     annotator = Annotator(treebank, parser, inputs, timeout, jobs, roles)
     named = annotator.named_tagger(tagger)
     parse = annotator.can_parse and not (roles is not None and format == "props")  # Spans need no trees.
     if not parse and named is None and roles is None:
-        remedy = "pass --treebank, --parser, --tagger or --roles"
+        remedy = "pass --treebank, --parser, --tagger, --roles or --frames"
         raise InputError(cause="there is no model to annotate with", remedy=remedy)
     opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip))
     inputs.warn_of_unseen()

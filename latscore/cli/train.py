@@ -10,9 +10,10 @@ import latscore
 from latscore import choices
 from latscore.cli import options
 from latscore.cli.console import say
+from latscore.cli.frames import training
 
 
-@click.command(short_help="Train a tagger, a parser, a chunker or a role labeller.")
+@click.command(short_help="Train a tagger, a parser, a chunker, or a model of roles or frames.")
 @click.argument("kind", type=click.Choice(choices.MODEL_KINDS))
 @click.argument("data")
 @click.option("-o", "--output", required=True, metavar="MODEL", help="Where to write the model.")
@@ -24,7 +25,13 @@ from latscore.cli.console import say
 @click.option("--treebank", metavar="FILE", help="For roles: the trees of DATA's sentences.")
 @click.option("--chunker", metavar="MODEL", help="For roles: a chunker to use.  [default: train one]")
 @options.choice("--features", choices.ROLE_FEATURES, "For roles: which features to use.  [default: extended]")
-@click.option("--epochs", type=click.IntRange(min=1), metavar="N", help="Passes over DATA.  [default: by its size]")
+@training
+@click.option(
+    "--epochs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Passes over DATA; for frames, rounds of boosting.  [default: by its size]",
+)
 @options.normalising
 @options.tags
 @options.encoding

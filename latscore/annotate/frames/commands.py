@@ -15,6 +15,7 @@ from latscore.annotate.frames.model import FrameModel, Names, listed, target_ver
 from latscore.annotate.frames.notation import Text
 from latscore.annotate.frames.reranker import rerank
 from latscore.annotate.frames.training import Development, train_frames
+from latscore.annotate.plan import check_annotatable
 from latscore.choices import FRAME_FUNCTIONS
 from latscore.corpus.files import Transcripts
 from latscore.corpus.frames import Frame
@@ -62,6 +63,8 @@ def train(
 def annotate(opened: Opened, model: FrameModel, finder: Finder, format: str, jobs: int | None) -> Corpus:
     """Columns can hold only the frames of their own words, as roles on heads."""
     check_choice("with --frames, the format", format, FORMATS)
+    if isinstance(opened, Corpus):
+        check_annotatable(opened)
     if format == "jsonl":
         return _with_frames(opened, model, finder)
     if isinstance(opened, Lattices):

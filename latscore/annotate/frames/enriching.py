@@ -53,13 +53,15 @@ class Enricher:
         shapes = [((word,), 0) for word in words] + [(unit.words, unit.head) for unit in grammar.units.units]
         numbers = SymbolTable(map(str, range(len(spelt))))
         self._tagger = LatticeTagger(grammar.hmm, numbers, dict(list(enumerate(spelt))[1:]), _SEPARATOR)
-        self.tokens = [Token("", "", "")]
+        self.tokens, codes = [Token("", "", "")], [0]
         for symbol in list(self._tagger.table.values())[1:]:
             number, _, tag = symbol.partition(_SEPARATOR)
             parts, head = shapes[int(number)]
             lemma = grammar.lemmas.get(parts[head], parts[head])
             self.tokens.append(Token(parts[head], tag, lemma, head, len(parts) - head - 1))
-        self._tag_codes = np.array([0, *(grammar.cascade.tags.get(token.tag, 1) for token in self.tokens[1:])])
+            # The chunk rules step over fillers, as the tagger does.
+            codes.append(grammar.cascade.tags.get(tag, 1) if grammar.hmm.options(spelt[int(number)]) else 0)
+        self._tag_codes = np.array(codes)
 
     def enriched(self, lattice: Batch, scale: Scale) -> Batch:
         """One lattice, which has a complete path, with the kinds of chunk as its labels."""
