@@ -29,13 +29,22 @@ def corridor(ref: Ints, hyp: Ints, cuts: list[int], stretch: float) -> list[tupl
         _advance(ref[low:high], hyp, places, rises)
     most = int(stretch * (len(ref) + int(rises.sum())))
     ahead.append(rises)
-    rises, backwards, windows, later = np.ones(len(hyp), np.int8), hyp[::-1].copy(), [], len(ref)
+    # The way back keeps near the last window. Its row runs from column `right`, which holds `first`, down to `low`.
+    backwards, windows, later = hyp[::-1].copy(), [], len(ref)
+    rises, first, least = np.zeros(0, np.int8), 0, 0
+    low = left = right = len(hyp)
     for cut in reversed(cuts):
-        _advance(ref[cut:later][::-1].copy(), backwards, places, rises)
-        through = len(ref) + offsets(ahead.pop()) + offsets(rises)[::-1]
-        columns = np.flatnonzero(through <= most)
-        windows.append((int(columns[0]), int(columns[-1])))
-        later = cut
+        before = cut + offsets(ahead.pop()[:right])
+        # From further left, it would take more insertions to reach that window than there are edits to spare.
+        low = max(0, min(low, left - (later - cut) - (most - least - int(before.min()))))
+        rises = np.append(rises, np.ones(right - low - len(rises), np.int8))
+        _advance(ref[cut:later][::-1].copy(), backwards[len(hyp) - right : len(hyp) - low], places, rises)
+        after = first + later - cut + offsets(rises)[::-1]
+        inside = np.flatnonzero(before[low:] + after <= most)
+        left, end = low + int(inside[0]), low + int(inside[-1])
+        rises, first, least = rises[right - end :], int(after[inside[-1]]), int(after[inside].min())
+        windows.append((left, end))
+        later, right = cut, end
     return windows[::-1]
 
 

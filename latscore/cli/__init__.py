@@ -41,4 +41,6 @@ def cli() -> None:
 
 def main() -> None:
     gc.set_threshold(1_000_000)  # Corpora are millions of small objects without cycles: looking for some is wasted.
-    raise SystemExit(run(cli))
+    status = run(cli)
+    gc.freeze()  # So is the last look, at exit.
+    raise SystemExit(status)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 
 from fst.errors import InputError, counted, quoted, some, warn
 from fst.streams import Source, split_fields
@@ -63,15 +64,15 @@ def blocks(sources: Sequence[Source], *, tabbed: int | None = None, comments: bo
 def predicates(file: str, lines: Sequence[int], rows: Sequence[Sequence[str]]) -> list[Predicate]:
     """From each word's roleset and its cell for each predicate. Without any such cells, no predicate has roles."""
     places = [position for position, row in enumerate(rows, 1) if row[0] not in EMPTY]
-    bare = all(len(row) == 1 for row in rows)
-    for line, row in zip(lines, rows, strict=True):
-        surplus = any(cell not in EMPTY for cell in row[1 + len(places) :])
-        if not bare and (len(row) <= len(places) or surplus):
-            raise wrong_width(file, line, len(places), len(row) - 1)
+    widths = set(map(len, rows))
+    bare = widths == {1}
+    if not bare and widths != {1 + len(places)}:
+        for line, row in zip(lines, rows, strict=True):
+            if len(row) <= len(places) or any(cell not in EMPTY for cell in row[1 + len(places) :]):
+                raise wrong_width(file, line, len(places), len(row) - 1)
     found = []
-    for column, position in enumerate(places, 1):
+    for position, labels in zip(places, repeat(()) if bare else [*zip(*rows, strict=False)][1:], strict=False):
         lemma, _, sense = (roleset := rows[position - 1][0]).rpartition(".")
-        labels = () if bare else (row[column] for row in rows)
         arguments = tuple(Argument(label, at, at) for at, label in enumerate(labels, 1) if label not in EMPTY)
         dotted = lemma and sense
         found.append(Predicate(position, lemma if dotted else roleset, sense if dotted else None, arguments))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from fst.errors import InputError, counted, quoted, warn
 from fst.streams import Source
@@ -16,6 +17,7 @@ _ID, _FORM, _LEMMA, _POS, _FEAT, _HEAD, _DEPREL, _PRED = 0, 1, 2, 4, 6, 8, 10, 1
 """From LEMMA to DEPREL, each column is followed by its predicted twin."""
 _SYNTAX_WIDTH, _WIDTH = 12, 14
 _ANY_HEAD = re.compile("-?[0-9]+|_")
+_NUMBERS = re.compile("[0-9]{1,9}(?:\t[0-9]{1,9})*")
 _NO_HEAD = ("_", "-1")
 
 
@@ -42,28 +44,30 @@ def read_conll09(sources: Sequence[Source], name: str, *, hypothesis: bool = Fal
     roles = "heads" if any(len(row) >= _WIDTH for row in rows) else None
     for sentence in sentences:
         _check(sentence, _WIDTH if roles else _SYNTAX_WIDTH)
-    tagged = any(_either(row, _POS) != "_" for row in rows)
+    tagged = any(row[_POS] != "_" or row[_POS + 1] != "_" for row in rows)
     parsed = any(row[_HEAD] not in _NO_HEAD or row[_HEAD + 1] not in _NO_HEAD for row in rows)
     relation = next((at for at in (_DEPREL, _DEPREL + 1) if parsed and any(row[at] != "_" for row in rows)), None)
-    differing = sum(row[_HEAD] != row[_HEAD + 1] and row[_HEAD].isdigit() and row[_HEAD + 1].isdigit() for row in rows)
-    if hypothesis and differing:
+    twins = (row[_HEAD : _HEAD + 2] for row in rows if row[_HEAD] != row[_HEAD + 1])
+    if hypothesis and (differing := sum(own.isdigit() and twin.isdigit() for own, twin in twins)):
         warn(
             f"{name}: HEAD and PHEAD differ for {counted(differing, 'word')}; as in the CoNLL scorers, HEAD and DEPREL "
             "are scored, so empty them if they hold the right answers"
         )
-    utterances = [
-        Utterance(
-            str(number),
-            [row[_FORM] for row in sentence.rows],
-            [None if (tag := _either(row, _POS)) == "_" else tag for row in sentence.rows] if tagged else None,
-            _heads(sentence, str(number)) if parsed else None,
-            [row[relation] for row in sentence.rows] if relation else None,
-            predicates=_predicates(sentence) if roles else None,
-            document=sentence.document,
-            _columns=[Columns(_either(row, _LEMMA), "_", "_", _either(row, _FEAT)) for row in sentence.rows],
+    utterances, other_columns = [], cache(lambda lemma, feats: Columns(lemma, "_", "_", feats))
+    for number, sentence in enumerate(sentences, 1):
+        cells = list(zip(*sentence.rows, strict=False))
+        utterances.append(
+            Utterance(
+                str(number),
+                cells[_FORM],
+                [None if tag == "_" else tag for tag in _either(cells, _POS)] if tagged else None,
+                _heads(sentence, _either(cells, _HEAD, _NO_HEAD), str(number)) if parsed else None,
+                cells[relation] if relation else None,
+                predicates=_predicates(sentence) if roles else None,
+                document=sentence.document,
+                _columns=list(map(other_columns, _either(cells, _LEMMA), _either(cells, _FEAT))),
+            )
         )
-        for number, sentence in enumerate(sentences, 1)
-    ]
     cyclic = [block for block, one in zip(sentences, utterances, strict=True) if find_cycle(one.heads or ())]
     if cyclic:
         warn(
@@ -86,8 +90,9 @@ def conll09_lines(corpus: Corpus) -> Iterator[str]:
         yield ""
 
 
-def _either(row: Sequence[str], column: int) -> str:
-    return row[column + 1] if row[column] == "_" else row[column]
+def _either(cells: Sequence[Sequence[str]], column: int, empty: Sequence[str] = ("_",)) -> list[str]:
+    """One of a sentence's columns, filled up from its twin."""
+    return [twin if own in empty else own for own, twin in zip(cells[column], cells[column + 1], strict=True)]
 
 
 def _predicates(block: Block) -> list[Predicate]:
@@ -104,13 +109,11 @@ def _check(block: Block, width: int) -> None:
             raise InputError(block.file, line, cause, "number words from 1, with blank lines only between sentences")
 
 
-def _heads(block: Block, id: str) -> list[int]:
-    heads = []
-    for line, row in zip(block.lines, block.rows, strict=True):
-        head = row[_HEAD + (row[_HEAD] in _NO_HEAD)]
-        if not (head.isascii() and head.isdigit() and len(head) < 10):
-            cause = f"the head of {quoted(row[_FORM])} is {quoted(head)}, not the number of a word"
-            raise InputError(block.file, line, cause, "give every word of the file a head, or none")
-        heads.append(int(head))
+def _heads(block: Block, cells: list[str], id: str) -> list[int]:
+    if not _NUMBERS.fullmatch("\t".join(cells)):
+        at = next(at for at, cell in enumerate(cells) if not _NUMBERS.fullmatch(cell))
+        cause = f"the head of {quoted(block.rows[at][_FORM])} is {quoted(cells[at])}, not the number of a word"
+        raise InputError(block.file, block.lines[at], cause, "give every word of the file a head, or none")
+    heads = list(map(int, cells))
     check_range(block.file, id, heads, block.lines)
     return heads

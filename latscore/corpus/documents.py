@@ -51,5 +51,6 @@ def _sentences_of(one: Utterance) -> Sequence[Sentence]:
 
 
 def _moved(predicate: Predicate, by: int) -> Predicate:
-    arguments = tuple(Argument(label, first + by, last + by) for label, first, last in predicate.arguments)
-    return predicate._replace(position=predicate.position + by, arguments=arguments)
+    position, lemma, sense, arguments = predicate
+    moved = [Argument(label, first + by, last + by) for label, first, last in arguments]
+    return Predicate(position + by, lemma, sense, tuple(moved))

@@ -95,7 +95,7 @@ class Normaliser:
         if word in MARKS:
             return word
         word = self._folded(word[1:-1] if self._optional_words and is_bracketed(word) else word)
-        if self._drop_punctuation and not is_filler(word):
+        if self._drop_punctuation and not word.isalnum() and not is_filler(word):
             edges = "".join(c for c in word if is_punctuation(c) and c not in _INSIDE_WORDS)
             word = "" if is_punctuation(word) else word.strip(edges)
         word = self._words.get(word, word)
