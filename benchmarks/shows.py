@@ -2,7 +2,8 @@
 
     python benchmarks/shows.py [--keep FOLDER]
 
-The shows are generated, as CoNLL-2009. The exit status is 1 if a target is missed.
+The shows are generated, as CoNLL-2009. That of 100 words gives the cost of starting. The exit status is 1 if a target
+is missed.
 """
 
 import argparse
@@ -114,7 +115,7 @@ def usage(command: list) -> tuple[float, float, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--words", type=int, nargs="+", default=list(TARGETS))
+    parser.add_argument("--words", type=int, nargs="+", default=[100, *TARGETS])
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--keep", type=Path, help="leave the shows in this folder")
     options = parser.parse_args()
