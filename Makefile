@@ -15,8 +15,8 @@ test: .venv/installed-dev
 	$(BIN)/lint-imports
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-bench: .venv/installed
-	$(BIN)/python benchmarks/lattices.py
+bench: .venv/installed-dev
+	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/comparison.py
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/enriching.py

@@ -36,11 +36,12 @@ def measure(command: list) -> tuple[float, float]:
     return float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
-def side_by_side(commands: dict[str, list], runs: int) -> None:
-    """Run the commands in turn, once to warm up and then `runs` times. Print medians, as ratios to the first."""
-    rounds = [[measure(command) for command in commands.values()] for _ in range(runs + 1)][1:]
+def side_by_side(commands: dict[str, list], runs: int, *, warm_up: bool = True) -> dict[str, float]:
+    """Run the commands in turn, `runs` times. Print and return the medians, with their ratios to the first."""
+    rounds = [[measure(command) for command in commands.values()] for _ in range(runs + warm_up)][warm_up:]
     times = [statistics.median(one[index][0] for one in rounds) for index in range(len(commands))]
     print(f"{'':36}{'seconds':>8}{'ratio':>8}{'peak MB':>9}")
     for index, name in enumerate(commands):
         peak = max(one[index][1] for one in rounds)
         print(f"{name:36}{times[index]:8.2f}{times[index] / times[0]:8.2f}{peak:9.0f}")
+    return dict(zip(commands, times, strict=True))
