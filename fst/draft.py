@@ -14,6 +14,8 @@ from fst.limits import DEFAULT_LIMITS, Limits
 
 _LARGEST_COST = 1e200
 """Sums of costs up to this cannot overflow, under any allowed scale."""
+_Layout = tuple[Ints, Ints, Ints, Ints]
+"""A batch's `first_state`, the draft's states in its order, its `first_arc`, and the draft's arcs in its order."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -86,6 +88,33 @@ class Draft:
         size = len(self.finals.graph)
         usable = self._finite(self.arcs, self.source)
         final = self._finite(self.finals, np.arange(size))
+        found: dict[int, str] = {}
+        first_state, states, first_arc, arcs = self._whole(usable, final) or self._trimmed(usable, final, found)
+        number = np.zeros(size, np.int32)
+        number[states] = np.arange(len(states))
+        finals = self.finals[states]
+        finals.graph[~final[states]] = finals.acoustic[~final[states]] = np.inf
+        parts = number.take(self.target[arcs]), self.label[arcs], self.arcs[arcs], finals
+        batch = Batch(self.origin, self.keys, first_state, first_arc, *parts, limits, found)
+        return batch if cycles else batch.acyclic()
+
+    def _whole(self, usable: Flags, final: Flags) -> _Layout | None:
+        """A short cut for lattices as decoders write them: arcs grouped by state, no cycle, and nothing to drop."""
+        size = len(final)
+        degree = np.bincount(self.source, minlength=size)
+        if not (usable.all() and (final | (degree > 0)).all()) or (self.source[1:] < self.source[:-1]).any():
+            return None
+        first_out, states, waiting = offsets(degree), np.empty(size, np.int64), np.bincount(self.target, minlength=size)
+        if _sort(self.start, np.ones(size, np.bool_), first_out, self.target, waiting, states) < size:
+            return None
+        if (self.target > self.source).all():
+            states = np.arange(size)
+        first_arc = offsets(degree[states])
+        arcs = np.repeat(first_out[states] - first_arc[:-1], degree[states]) + np.arange(len(usable))
+        return self.first_state.astype(np.int64), states, first_arc, arcs
+
+    def _trimmed(self, usable: Flags, final: Flags, cycles: dict[int, str]) -> _Layout:
+        size = len(final)
         first_out, out = _group(self.source, usable, size)
         first_in, into = _group(self.target, usable, size)
         live = np.zeros(size, np.bool_)
@@ -96,24 +125,21 @@ class Draft:
         live &= ending
         usable &= live[self.source] & live[self.target]
 
-        states, found = np.flatnonzero(live), {}
+        states = np.flatnonzero(live)
         if (usable & (self.target <= self.source)).any():
             waiting = np.bincount(self.target[usable], minlength=size)
             if (placed := _sort(self.start, live, first_out, self.target[out], waiting, states)) < len(states):
-                found = self._cycles(usable & (waiting[self.source] > 0))
+                cycles |= self._cycles(usable & (waiting[self.source] > 0))
                 states[placed:] = np.flatnonzero(waiting > 0)
                 owner = rows(self.first_state)[states]
                 states = states[np.lexsort((states != self.start[owner], owner))]
         number = np.zeros(size, np.int32)
         number[states] = np.arange(len(states))
-        first_arc, arcs = _group(number[self.source], usable, len(states))
-        finals = self.finals[states]
-        finals.graph[~final[states]] = finals.acoustic[~final[states]] = np.inf
-        first_state = offsets(live.astype(np.int64))[self.first_state]
-        target = number[self.target[arcs]]
-        parts = target, self.label[arcs], self.arcs[arcs], finals
-        batch = Batch(self.origin, self.keys, first_state, first_arc, *parts, limits, found)
-        return batch if cycles else batch.acyclic()
+        return (
+            offsets(live.astype(np.int64))[self.first_state],
+            states,
+            *_group(number[self.source], usable, len(states)),
+        )
 
     def _finite(self, weights: Weights, state: Ints) -> Flags:
         """Which weights allow a path. Infinity means none; minus infinity and NaN mean nothing at all."""

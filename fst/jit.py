@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
+from numba.core.caching import FunctionCache, NullCache
+from numba.core.runtime.nrt import rtsys
 from numpy.typing import NDArray
 
 Bytes = NDArray[np.uint8]
@@ -17,16 +20,47 @@ Ints = NDArray[np.signedinteger[Any]]
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+class _Cache(NullCache):
+    """Numba's cache, for a quick start: opened when its kernel is first called, and read without loading the compiler.
+
+    Numba's own imports every function that it can compile, and SciPy, before it reads machine code that needs none of
+    them. That takes longer than scoring a small test set.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    @cached_property
+    def _files(self) -> Any:
+        try:
+            return FunctionCache(self._function)  # type: ignore[no-untyped-call]
+        except RuntimeError:  # No folder is writable: compile on every run.
+            return None
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        if self._files is None:
+            return None
+        try:
+            rtsys.initialize(target_context)
+            return self._files._load_overload(sig, target_context)
+        except (AttributeError, OSError):  # Another numba, or a file that is being replaced.
+            return self._files.load_overload(sig, target_context)
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if self._files is not None:
+            self._files.save_overload(sig, cres)
+
+
 def kernel(function: F) -> F:
     """Compile on first call, run without the GIL, and keep the machine code on disk where possible.
 
     Numba renews its cache only when a kernel's own file changes. After editing a kernel that another file's
-    kernels call, touch that file too.
+    kernels call, touch that file too. A kernel must not hash (dict, set), as only the compiler loads the code for it.
     """
-    try:
-        return cast(F, njit(cache=True, nogil=True, error_model="numpy")(function))
-    except RuntimeError:  # No folder is writable: compile on every run.
-        return cast(F, njit(nogil=True, error_model="numpy")(function))
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled: Any = njit(**options)(function)
+    compiled._cache = _Cache(function)
+    return cast(F, compiled)
 
 
 def offsets(sizes: Ints | list[int]) -> Ints:

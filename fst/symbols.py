@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, ValuesView
 from functools import cached_property
 
 import numpy as np
@@ -61,6 +61,9 @@ class SymbolTable(Mapping[int, str]):
 
     def __len__(self) -> int:
         return len(self._symbols)
+
+    def values(self) -> ValuesView[str]:
+        return self._symbols.values()
 
     def __repr__(self) -> str:
         return f"<SymbolTable {self.name}: {len(self)} symbols>"

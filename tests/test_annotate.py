@@ -10,7 +10,7 @@ import pytest
 import latscore
 from helpers import EXAMPLES, ROOT, conllu, hits
 from latscore import InputError, InputWarning
-from latscore.annotate import training
+from latscore.annotate import training, udpipe
 from latscore.corpus.model import tag_set
 
 EVAL, JOINT, WORD = (
@@ -37,6 +37,15 @@ def test_a_joint_path_keeps_its_tags_and_a_word_path_is_tagged(model):
     for result in (joint, word):
         assert result.notes == ()
         assert result.paths["oracle"]["las"].f1 > result.paths["best"]["las"].f1 > 50
+
+
+def test_several_processes_tag_and_parse_as_one_does(model, monkeypatch):
+    alone = latscore.annotate(PLAIN, parser=model, jobs=1)
+    monkeypatch.setattr(udpipe, "WORDS_EACH", 10)
+    assert dict(latscore.annotate(PLAIN, parser=model, jobs=3)) == dict(alone)
+    monkeypatch.setattr(udpipe, "WORKER", ("false",))
+    with pytest.raises(InputError, match="has died; try --jobs 1"):
+        latscore.annotate(PLAIN, parser=model, jobs=2)
 
 
 def test_the_parser_reads_the_tags_it_is_given(model):

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from fst.errors import InputError, some, warn
+from fst.parallel import thread_count
 from fst.streams import StrPath
 from latscore.annotate.interfaces import Parser, Tagger
 from latscore.annotate.labeller import Request, RoleLabeller
@@ -95,6 +96,7 @@ class Annotator:
     def tag(self, corpora: Sequence[Corpus], tagger: Tagger) -> list[Corpus]:
         """Give hypotheses new tags. A sentence that recurs is tagged once."""
         sentences = (one.words for corpus in corpora for one in corpus.values() if one.words)
+        self._share_cores(tagger)
         tags = _once_each("Tagging", sentences, lambda distinct: tagger.tag(distinct, self._column))
         return [
             Corpus(
@@ -110,6 +112,7 @@ class Annotator:
     def parse(self, corpora: Sequence[Corpus], parser: Parser) -> list[Corpus]:
         """Give tagged hypotheses new trees. A sentence that recurs with the same tags is parsed once."""
         sentences = ((one.words, one.tags or ()) for corpus in corpora for one in corpus.values() if one.words)
+        self._share_cores(parser)
         trees = _once_each("Parsing", sentences, parser.parse)
         return [
             Corpus(
@@ -144,6 +147,10 @@ class Annotator:
             )
             for corpus in corpora
         ]
+
+    def _share_cores(self, model: Tagger | Parser) -> None:
+        if isinstance(model, UDPipe):
+            model.jobs = thread_count(self._jobs)
 
     def check_tags(self, corpora: Sequence[Corpus]) -> None:
         """Hold tags against the parser's. This needs no training, so it can come before the minutes that takes."""

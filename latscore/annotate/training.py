@@ -7,7 +7,6 @@ import json
 import logging
 import os
 import subprocess
-import sys
 import tempfile
 import time
 import unicodedata
@@ -24,6 +23,7 @@ from fst.parallel import thread_count
 from latscore.annotate import store
 from latscore.annotate.interfaces import NO_TAG
 from latscore.annotate.store import Part
+from latscore.annotate.udpipe import WORKER
 from latscore.corpus.model import Corpus, Utterance, tag_set, traits
 from latscore.progress import bars
 
@@ -175,9 +175,8 @@ def _start(job: _Job, model: Path, stack: ExitStack) -> subprocess.Popen[bytes]:
     """Start a worker, which is killed when the stack closes."""
     request = model.with_suffix(".json")
     request.write_bytes(job.request)
-    worker = str(Path(__file__).with_name("udpipe_worker.py"))
     with open(request, "rb") as stdin, open(model, "wb") as stdout, open(model.with_suffix(".log"), "wb") as stderr:
-        process = subprocess.Popen([sys.executable, worker], stdin=stdin, stdout=stdout, stderr=stderr)
+        process = subprocess.Popen(WORKER, stdin=stdin, stdout=stdout, stderr=stderr)
     stack.enter_context(process)
     stack.callback(process.kill)
     return process

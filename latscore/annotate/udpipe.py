@@ -1,25 +1,30 @@
-"""Tagging and parsing with UDPipe 1, in this process. Its parser reads UPOS, so the scored tag always goes there."""
+"""Tagging and parsing with UDPipe 1. Its parser reads UPOS, so the scored tag always goes there."""
 
 from __future__ import annotations
 
-import os
+import json
 import random
+import subprocess
+import sys
 import tempfile
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any, NamedTuple
+from contextlib import ExitStack
+from itertools import cycle, islice
+from pathlib import Path
 
 from ufal import udpipe
 
 from fst.errors import InputError
+from latscore.annotate import udpipe_worker
 from latscore.annotate.interfaces import NO_TAG, Tags, Tree, Words
 from latscore.annotate.store import Part, damaged
+from latscore.annotate.udpipe_worker import Word, annotated
 
+WORKER = (sys.executable, str(udpipe_worker.__file__))
+WORDS_EACH = 4000
+"""With fewer words than this, a process does not repay its start."""
 
-class _Word(NamedTuple):
-    upostag: str
-    xpostag: str
-    head: int
-    deprel: str
+_Sentence = tuple[Words, Sequence[str]]
 
 
 class UDPipe:
@@ -32,25 +37,24 @@ class UDPipe:
         """The treebank column that it was trained on, if that is known."""
         self._tags: list[str] | None = part.settings.get("tags")
         self._stand_ins: dict[str, str] = part.settings.get("stand_ins", {})
-        with tempfile.TemporaryDirectory(prefix="latscore-") as folder:  # UDPipe loads only from a file.
-            with open(os.path.join(folder, "model"), "wb") as file:
-                file.write(part.data)
-            self._model = udpipe.Model.load(file.name)
+        self.jobs = 1
+        """The most processes to use."""
+        self._data = part.data
+        with ExitStack() as stack:
+            self._model = udpipe.Model.load(str(self._as_file(stack)))
         if self._model is None:
             raise damaged(name)
-        self._run(self._model.tag if role == "tagger" else self._model.parse, ["probe"], [None])
+        list(self._run("tag" if role == "tagger" else "parse", [(["probe"], [NO_TAG])]))
 
     def tag(self, sentences: Sequence[Words], column: str | None) -> Iterator[Tags]:
         """Only a model that UDPipe itself made can have two columns to choose from."""
-        for words in sentences:
-            done = self._run(self._model.tag, words, [None] * len(words))
-            tags = ((column != "upos" and word.xpostag) or word.upostag for word in done)
+        for done in self._run("tag", [(words, [NO_TAG] * len(words)) for words in sentences]):
+            tags = ((column != "upos" and xpos) or upos for upos, xpos, _, _ in done)
             yield [None if tag in ("", NO_TAG) else self._stand_ins.get(tag, tag) for tag in tags]
 
     def parse(self, sentences: Sequence[tuple[Words, Tags]]) -> Iterator[Tree]:
-        for words, tags in sentences:
-            done = self._run(self._model.parse, words, tags)
-            yield [word.head for word in done], [word.deprel for word in done]
+        for done in self._run("parse", [(words, [tag or NO_TAG for tag in tags]) for words, tags in sentences]):
+            yield [word[2] for word in done], [word[3] for word in done]
 
     def known_tags(self, tags: Collection[str]) -> set[str]:
         """Which of some tags the parser was trained on."""
@@ -67,11 +71,32 @@ class UDPipe:
         blind = parses(blank)
         return {tag for tag in tags if parses(tag) != blind}
 
-    def _run(self, step: Any, words: Words, tags: Tags) -> list[_Word]:
-        sentence, error = udpipe.Sentence(), udpipe.ProcessingError()
-        for word, tag in zip(words, tags, strict=True):
-            sentence.addWord(word).upostag = tag or NO_TAG
-        if not step(sentence, "beam_search=1", error):
-            raise InputError(self.name, None, f"UDPipe says: {error.message}", "make a model with `latscore train`")
-        # Copy the values out: the items of `sentence.words` do not keep the sentence alive.
-        return [_Word(one.upostag, one.xpostag, one.head, one.deprel) for one in sentence.words][1:]
+    def _run(self, step: str, sentences: Sequence[_Sentence]) -> Iterator[list[Word]]:
+        workers = min(self.jobs, sum(len(words) for words, _ in sentences) // WORDS_EACH)
+        here = (annotated(getattr(self._model, step), *sentence) for sentence in sentences)
+        for done in self._spread(step, sentences, workers) if workers > 1 else here:
+            if isinstance(done, str):
+                raise InputError(self.name, None, f"UDPipe says: {done}", "make a model with `latscore train`")
+            yield done
+
+    def _spread(self, step: str, sentences: Sequence[_Sentence], workers: int) -> Iterator[list[Word] | str]:
+        """Deal the sentences out like cards, and take the answers back in the same order."""
+        with ExitStack() as stack:
+            command, processes = [*WORKER, str(self._as_file(stack)), step], []
+            for number in range(workers):
+                share = stack.enter_context(tempfile.TemporaryFile())
+                share.write(json.dumps(sentences[number::workers]).encode())
+                share.seek(0)
+                process = subprocess.Popen(command, stdin=share, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+                processes.append(stack.enter_context(process))
+                stack.callback(process.kill)
+            for process in islice(cycle(processes), len(sentences)):
+                if not (line := process.stdout.readline() if process.stdout else b"").endswith(b"\n"):
+                    raise InputError(self.name, None, "a process that ran it has died", "try --jobs 1")
+                yield json.loads(line)
+
+    def _as_file(self, stack: ExitStack) -> Path:
+        """UDPipe loads only from a file."""
+        path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="latscore-"))) / "model"
+        path.write_bytes(self._data)
+        return path

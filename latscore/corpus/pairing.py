@@ -94,7 +94,9 @@ def no_common_ids(ref: Corpus, hyp: Corpus) -> InputError:
 
 def select(corpus: Corpus, ids: Iterable[str]) -> Corpus:
     """The utterances with some ids, in that order. One that the corpus lacks is empty."""
-    known = traits(corpus)
+    known, ids = traits(corpus), tuple(ids)
+    if ids == tuple(corpus):
+        return corpus
     parts = {"tags": known.tagged, "heads": known.parsed, "relations": known.labelled, "predicates": known.roles}
     empty: dict[str, Any] = {name: () for name, has in parts.items() if has}
     return Corpus((corpus[id] if id in corpus else Utterance(id, **empty) for id in ids), known)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 
 from fst.errors import InputError, quoted, some, warn
@@ -24,11 +25,12 @@ def read_symbols(
     """Each line's symbols, by what `id_of` makes of its id."""
     symbols: dict[str, Sequence[str]] = {}
     places: dict[str, tuple[Source, int]] = {}
+    once = dict[str, str]().setdefault  # One object for each symbol saves memory, and every later look-up is quicker.
     for source in sources:
         for number, written, line in lines(source):
             if (id := id_of(written)) in symbols:
                 raise duplicate_id(source.name, number, id, f"at {places[id][0].name}:{places[id][1]}")
-            symbols[id], places[id] = line, (source, number)
+            symbols[id], places[id] = tuple(map(once, line, line)), (source, number)
     return symbols
 
 
@@ -49,12 +51,13 @@ def from_symbols(
     meanings |= marks | markers
     word = {symbol: meaning[0] for symbol, meaning in meanings.items()}.__getitem__
     tag = {symbol: meaning[1] for symbol, meaning in meanings.items()}.__getitem__
+    as_written = all(symbol == meaning[0] for symbol, meaning in meanings.items())
     found: Iterable[Utterance] = (
-        Utterance(
-            id, tuple(map(word, line)), tuple(map(tag, line)) if tagged else None, times=times[id] if times else None
-        )
+        Utterance._plain(id, tuple(line if as_written else map(word, line)), tuple(map(tag, line)) if tagged else None)
         for id, line in symbols.items()
     )
+    if times:
+        found = (replace(one, times=times[one.id]) for one in found)
     if markers:
         found = (one._without({at for at, word in enumerate(one.words) if not word}) for one in found)
     return Corpus(map(folded, found) if marks else found, Traits(name, tagged=tagged, numbered=numbered))

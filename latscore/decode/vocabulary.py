@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +34,7 @@ class Vocabulary:
                 symbol: (normaliser.word(word), normaliser.tag(tag)) for symbol, (word, tag) in meanings.items()
             }
         self._meanings: list[Meaning] = [("", None), *(meanings.get(symbol, ("", None)) for symbol in symbols)]
+        self._words, self._tags = [word for word, _ in self._meanings], [tag for _, tag in self._meanings]
         self._word_class: dict[str, int] = {}
         self._pair_class: dict[Meaning, int] = {}
         words, pairs = [FREE] * len(table), [FREE] * len(table)
@@ -75,7 +76,7 @@ class Vocabulary:
             label: symbol.rpartition(self._separator)[0] if tag else symbol for (label, symbol), (_, tag) in entries
         }
 
-    def utterance(self, id: str, fine: Iterable[int]) -> Utterance:
+    def utterance(self, id: str, fine: Sequence[int]) -> Utterance:
         """The utterance that some fine classes spell. None of them is FREE."""
-        meanings = [self._meanings[one] for one in fine]
-        return Utterance(id, [word for word, _ in meanings], [tag for _, tag in meanings] if self.tagged else None)
+        tags = tuple(map(self._tags.__getitem__, fine)) if self.tagged else None
+        return Utterance._plain(id, tuple(map(self._words.__getitem__, fine)), tags)
