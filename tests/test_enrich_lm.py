@@ -151,7 +151,7 @@ def test_each_context_sums_to_one_and_a_plain_reader_gives_the_perplexity(estima
 
 
 def test_kenlm_gives_the_perplexity(estimated):
-    kenlm = pytest.importorskip("kenlm", reason="kenlm is built from C++; to run this test: pip install kenlm")
+    kenlm = pytest.importorskip("kenlm", reason="kenlm takes minutes to compile; for this test: pip install kenlm")
     for file, _, *heldout in estimated:
         model = kenlm.Model(str(file))
         check_perplexity(*heldout, lambda one, model=model: [score for score, *_ in model.full_scores(" ".join(one))])

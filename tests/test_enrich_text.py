@@ -143,6 +143,7 @@ def test_contractions_are_split_where_the_other_part_is_known(joint):
         ("<eps> 0\na 1\n", [], ["symbol table"]),
         ("a|DT ah\n", [], ["already has tags"]),
         ("z z\n", [], ["none of its words is in tb"]),
+        ('"a"\t"ah"\n', [], ["none of its words is in tb", '"a"']),
         ("a ah\n", ["--separator", "T"], ["the tag 'DT'", "--separator"]),
         ("a ah\n", ["--separator", ""], ["the tag 'DT'", "--separator"]),
         ("a ah\n", ["--additions", "absent"], ["absent"]),

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeVar
 
-from fst.errors import InputError, quoted, warn
+from fst.errors import InputError, quoted, some, warn
 from fst.streams import StrPath
 from latscore.annotate.hmm import UNKNOWN_WORD
 from latscore.corpus.model import Corpus, traits
@@ -43,7 +43,7 @@ def joint_lexicon(lexicon: StrPath, additions: StrPath | None, treebank: Corpus,
     read = _Reader(speech)
     read.add(lexicon, may_have_tags=False)
     if not any(word in tags for word in read.plain):
-        cause = f"none of its words is in {traits(treebank).name}"
+        cause = f"none of its words is in {traits(treebank).name} (it has {some(dict.fromkeys(read.words))})"
         raise InputError(read.name, None, cause, "give a lexicon and a treebank of one language, spelt alike")
     if additions is not None:
         read.add(additions, may_have_tags=True)
