@@ -33,7 +33,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--decode", type=Path, default=SHARED / "exp/word/decode_eval")
     parser.add_argument("--treebank", type=Path, default=SHARED / "treebank/train.conllu")
-    parser.add_argument("--times", type=int, nargs="+", default=[10])
+    parser.add_argument("--times", type=int, nargs="+", default=[10, 30])
     parser.add_argument("--runs", type=int, default=3)
     options = parser.parse_args()
     if not (options.decode.is_dir() and options.treebank.is_file()):
