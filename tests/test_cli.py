@@ -5,8 +5,10 @@ import inspect
 import io
 import os
 import pty
+import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -278,3 +280,14 @@ def test_lattices_by_id_and_a_table_in_memory():
     lattices = {one.key: one for one in fst.read_lattices("lat")}
     expected = latscore.score("ref", "lat").paths
     assert latscore.score("ref", lattices, words=dict(lattices["u1"].symbols), ignore=None).paths == expected
+
+
+def test_ctrl_c_stops_a_run_that_waits_for_its_lattices(tmp_path):
+    os.mkfifo("pipe")
+    arguments = [*LATSCORE, "score", "ref", "ark:pipe", "--save", "out"]
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # A background job inherits deafness to it.
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=heed) as process:
+        with open("pipe", "wb"):
+            process.send_signal(signal.SIGINT)
+            assert (*process.communicate(timeout=60), process.returncode) == (b"", b"", 130)
+    assert not os.path.exists("out")
