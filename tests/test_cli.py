@@ -286,8 +286,8 @@ def test_ctrl_c_stops_a_run_that_waits_for_its_lattices(tmp_path):
     os.mkfifo("pipe")
     arguments = [*LATSCORE, "score", "ref", "ark:pipe", "--save", "out"]
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # A background job inherits deafness to it.
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=heed) as process:
-        with open("pipe", "wb"):
-            process.send_signal(signal.SIGINT)
-            assert (*process.communicate(timeout=60), process.returncode) == (b"", b"", 130)
+    process = subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=heed)
+    with process, open("pipe", "wb"):
+        process.send_signal(signal.SIGINT)
+        assert (*process.communicate(timeout=60), process.returncode) == (b"", b"", 130)
     assert not os.path.exists("out")
