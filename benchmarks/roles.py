@@ -43,9 +43,19 @@ def on_spans(model: Path, data: Path, split: str, work: Path) -> None:
     table = output_of([*LATSCORE, "compat", "srl-eval", gold, work / "found"])
     row(f"{split}: spans, by srl-eval", next(line for line in table.splitlines() if "Overall" in line).split()[-3:])
     if split == "test":
-        seconds, peak = map(statistics.median, zip(*(cost(label) for _ in range(3)), strict=True))
-        sentences = len(given.read_text().strip().split("\n\n"))
-        print(f"  labelling, with start-up: {seconds:.1f} s, {sentences / seconds:.0f} sentences/s, {peak:.0f} MB")
+        speed(label, given)
+
+
+def speed(label: list, given: Path) -> None:
+    """Start-up is the time for the first sentence alone."""
+    sentences = given.read_text().strip().split("\n\n")
+    seconds, peak = map(statistics.median, zip(*(cost(label) for _ in range(3)), strict=True))
+    given.write_text(sentences[0] + "\n")
+    start_up = statistics.median(cost(label)[0] for _ in range(3))
+    print(
+        f"  labelling: {seconds:.1f} s, of which start-up {start_up:.1f} s; {len(sentences) / seconds:.0f} sentences/s,"
+        f" or {len(sentences) / (seconds - start_up):.0f} after start-up; {peak:.0f} MB"
+    )
 
 
 def on_heads(model: Path, data: Path) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from latscore.corpus.model import Utterance, columns_of
@@ -181,12 +182,13 @@ def to_iob(chunks: Iterable[Chunk]) -> list[str]:
     ]
 
 
-def from_iob(tags: Iterable[str]) -> list[Chunk]:
-    """The runs that IOB2 tags mark, each with its last word as head. An I- that continues nothing begins a run."""
-    chunks: list[Chunk] = []
-    for word, tag in enumerate(tags):
-        if tag.startswith("I-") and chunks and chunks[-1].kind == tag[2:]:
-            chunks[-1] = Chunk(tag[2:], chunks[-1].start, word + 1, word)
-        else:
-            chunks.append(Chunk(tag[2:] or OUTSIDE, word, word + 1, word))
-    return chunks
+def from_iob(tags: Sequence[str]) -> list[Chunk]:
+    """The runs that IOB2 tags mark, each with its last word as head."""
+    return [Chunk(kind, start, end, end - 1) for kind, start, end in runs(tags)]
+
+
+def runs(tags: Sequence[str]) -> list[tuple[str, int, int]]:
+    """The kind, start and end of each run of IOB2 tags. An I- that continues nothing begins a run."""
+    kinds = [tag[2:] or OUTSIDE for tag in tags]
+    starts = [at for at, tag in enumerate(tags) if not (at and tag[0] == "I" and kinds[at] == kinds[at - 1])]
+    return [(kinds[start], start, end) for start, end in pairwise([*starts, len(tags)])]

@@ -23,7 +23,7 @@ class Classifier(NamedTuple):
     """The numbers of the labels that it can give, ascending."""
     features: Ints
     """The keys of the features that it reads."""
-    weights: NDArray[np.float32]
+    weights: NDArray[np.float32] | NDArray[np.float16]
     """A row for each of its features and a last row of biases; a column for each of its labels."""
 
 

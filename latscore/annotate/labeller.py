@@ -14,7 +14,7 @@ import numpy as np
 from fst.jit import Ints
 from latscore.annotate import predicates, role_features, role_heads
 from latscore.annotate.chunker import Chunker
-from latscore.annotate.chunks import OUTSIDE, from_iob
+from latscore.annotate.chunks import OUTSIDE, runs
 from latscore.annotate.classifier import Fitting
 from latscore.annotate.interfaces import Tags, Words, batches
 from latscore.annotate.layout import Labelled, Layout, of_tree
@@ -89,7 +89,7 @@ class _Batch:
         places = zip(self._predicates, self.units.first.tolist(), self.units.own.tolist(), strict=False)
         for ((predicate, shift), first, own), left, right in zip(places, sequences[::2], sequences[1::2], strict=True):
             position, found = predicate.position, []
-            for label, start, end, _ in from_iob(left + right):
+            for label, start, end in runs(left + right):
                 last = ends[first + end - 1] - shift
                 if first + start == own:
                     found.append(Argument(VERB, position, last if end > start + 1 else position))

@@ -87,7 +87,7 @@ class SequenceModel:
         """Read one model, and no further."""
         head = json.loads(data.readline())
         classifiers = [
-            Classifier(*(np.load(data, allow_pickle=False).astype(kind) for kind in ("i4", "i8", "f4")))
+            Classifier(*(np.load(data, allow_pickle=False).astype(kind, copy=False) for kind in ("i4", "i8", "f2")))
             for _ in range(len(head["labels"]) + 1 if head["order"] == 1 else 1)
         ]
         return cls(head["labels"], classifiers, head["order"])

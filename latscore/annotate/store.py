@@ -44,8 +44,11 @@ def save(parts: Mapping[str, Part], path: StrPath) -> None:
     manifest = json.dumps({"format": FORMAT, "version": VERSION, "parts": listed}, indent=1, sort_keys=True)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
-        for name, data in {_MANIFEST: manifest.encode(), **{role: part.data for role, part in parts.items()}}.items():
-            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+        archive.writestr(zipfile.ZipInfo(_MANIFEST), manifest, zipfile.ZIP_DEFLATED)
+        for role, part in parts.items():
+            # Dense weights shrink by only a tenth, and unpacking them would slow every run.
+            packing = zipfile.ZIP_STORED if part.method == "maxent" else zipfile.ZIP_DEFLATED
+            archive.writestr(zipfile.ZipInfo(role), part.data, packing)
     with write_whole(path) as file:
         file.write(packed.getvalue())
 
