@@ -9,7 +9,7 @@ import latscore
 from helpers import conllu, hits, table
 from latscore import InputError, InputWarning, Token, Utterance, read_corpus
 
-TEXT = "u1 café|NN a|b|SYM\nu2\nu3 10\u00a0000|CD\n"
+TEXT = "u1 café|NN a|b|SYM\nu2\nu3 10.000|CD\n"
 TREES = conllu(u1="café/NN/2/nsubj closed/VBD/0/root", u2="", u3="yes/UH/0/root")
 LATTICE = "u1 \n0\t1\tcafé|NN\t1,2,3\n1\n\nu2 \n0\t1\tthé|NN\n1\t1,2,\n\n"
 RESAVED = {
@@ -36,10 +36,15 @@ def test_a_symbol_splits_at_its_last_separator(write):
     assert [one.tokens for one in corpus.values()] == [
         (Token("café", "NN"), Token("a|b", "SYM")),
         (),
-        (Token("10\u00a0000", "CD"),),
+        (Token("10.000", "CD"),),
     ]
     assert read_corpus({"u": "a_b_X"}, separator="_")["u"].tokens == (Token("a_b", "X"),)
     assert read_corpus({"u": "a|X"}, separator="")["u"].tokens == (Token("a|X"),)
+
+
+def test_a_no_break_space_is_part_of_its_word_and_is_pointed_out(write):
+    with pytest.warns(InputWarning, match="no-break"):
+        assert read_corpus(write("text", "u 10\u00a0000 km\n"))["u"].words == ("10\u00a0000", "km")
 
 
 def test_tagged_or_not_is_decided_for_the_whole_file():

@@ -179,3 +179,9 @@ def test_results_of_the_first_version_open_whole():
     (show,) = roles.hypotheses["best"].values()
     assert (errors(roles), roles.paths["best"]["las"].correct) == ((1, 18), 16)  # Both adjectives hang wrongly.
     assert (show.predicates[0].roleset, show.predicates[0].arguments[0]) == ("read.01", ("ARG2", 2, 2))
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_the_order_of_keys_means_nothing(tmp_path, name):
+    (tmp_path / "r").write_text(json.dumps(json.loads(STORED[name].read_text()), sort_keys=True, indent=2))
+    assert whole(quietly(latscore.merge, tmp_path / "r")) == whole(quietly(latscore.merge, STORED[name]))

@@ -181,13 +181,14 @@ def _saved(name: str, document: Any) -> Saved:
 
 
 def _settings(document: Any) -> dict[str, Setting]:
-    given = field(document, "settings", dict)
+    given, line = field(document, "settings", dict), field(document, "signature", str)
+    given = dict(sorted(given.items(), key=lambda item: f" {line}".find(f" {item[0]}=")))  # A tool may sort the keys.
     settings = {
         key: frozenset(field(given, key, [str])) if type(value) is list else field(given, key, {str, int, float})
         for key, value in given.items()
     }
     whole = settings.get("align") in ALIGNMENTS and settings.get("missing") in MISSING and "separator" in settings
-    if not whole or "latscore" not in settings or signature(settings) != field(document, "signature", str):
+    if not whole or "latscore" not in settings or signature(settings) != line:
         raise Malformed("its signature")
     return {key: value for key, value in settings.items() if (key, value) != ("latscore", VERSION)}
 
@@ -197,12 +198,13 @@ def _entry(id: str, record: Any, ref_traits: Traits, hyp_traits: Traits) -> Entr
     if "best" not in given or not given.keys() <= set(PATHS):
         raise Malformed("paths")
     paths = {}
-    for path, one in given.items():
+    for path, one in sorted(given.items()):
         counts = field(one, "counts", dict)
         if "wer" not in counts or not all(_are_counts(key, field(counts, key, [int])) for key in counts):
             raise Malformed("counts")
         reading = records.utterance_of(id, field(one, "reading", dict), ref_traits) if "reading" in one else ref
-        paths[path] = Counted(reading, records.utterance_of(id, one, hyp_traits), counts)
+        in_order = {key: counts[key] for key in MEASURES if key in counts}
+        paths[path] = Counted(reading, records.utterance_of(id, one, hyp_traits), in_order)
     return Entry(ref, paths)
 
 

@@ -7,8 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from latscore.analysis.resampling import Resampler, interval_of, rates
 from latscore.choices import RESAMPLES
-from latscore.corpus.model import Corpus, traits
-from latscore.corpus.speakers import speakers_of
+from latscore.corpus.model import Corpus
 from latscore.metrics.tally import tally
 
 _GAP = "***"
@@ -34,9 +33,7 @@ def detail_files(ref: Corpus, hyp: Corpus) -> dict[str, str]:
     mean, low, high = (spread.mean, *spread.kaldi) if spread else (float("nan"),) * 3
     files = {
         "per_utt": _per_utterance(aligned),
-        "per_spk": _per_speaker(
-            aligned, dict(zip(ref, speakers_of(ref) or [traits(ref).name] * len(ref), strict=True))
-        ),
+        "per_spk": _per_speaker(aligned, {id: str(one.speaker) for id, one in ref.items()}),
         "ops": _operations(aligned),
         "wer_bootci": [f"Set1: %WER {mean:.2f} 95% Conf Interval [ {low:.2f}, {high:.2f} ]"],
     }
