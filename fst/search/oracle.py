@@ -126,6 +126,7 @@ def _set_up(batch: Batch, scale: Scale, arcs: Classes, references: References) -
     """The kernels' arrays, with a table that fits the largest lattice."""
     low, high, wanted = references.low, references.high, references.classes
     most = check_cells(batch, np.diff(batch.first_state) * (high - low + 1), "the oracle")
+    most += int((high - low).max(initial=0)) + 1  # A row to work in.
     graph = batch.first_state, batch.first_arc, batch.target, *batch.costs(scale)
     matching = arcs.coarse, arcs.fine, low, high, wanted.coarse, wanted.fine
     return graph, matching, (np.empty(most, np.int64), np.empty(most))
@@ -151,39 +152,49 @@ def _fill(index: int, graph: _Graph, matching: _Matching, prices: tuple[int, int
     first_state, first_arc, target, arc_cost, final_cost = graph
     coarse, fine, lows, highs, all_coarse, all_fine = matching
     edit, near = prices
-    all_penalties, costs = table
+    penalties, costs = table
     base, low, high = first_state[index], lows[index], highs[index]
     want_coarse, want_fine = all_coarse[low:high], all_fine[low:high]
-    length = high - low
-    width = length + 1
+    one, length, width = np.uint64(1), np.uint64(high - low), high - low + 1  # Unsigned positions need no checks.
+    # The best over a state's word arcs, before any price: it serves for insertions and for substitutions alike.
+    word_penalty, word_cost = penalties[-width:], costs[-width:]
+    wanted = 0  # A bit for each remainder of a class by 64, to pass over most arcs that match nothing.
+    for own in want_coarse:
+        wanted |= 1 << (own & 63)
     for state in range(first_state[index + 1] - 1, base - 1, -1):
-        row = (state - base) * width
-        penalty, cost = all_penalties[row : row + width], costs[row : row + width]
-        for j in range(width):
-            penalty[j], cost[j] = _NEVER, np.inf
+        here = np.uint64((state - base) * width)
+        for j in range(length + one):
+            penalties[here + j], costs[here + j], word_penalty[j], word_cost[j] = _NEVER, np.inf, _NEVER, np.inf
         if final_cost[state] < np.inf:
-            penalty[length], cost[length] = 0, final_cost[state]
+            penalties[here + length], costs[here + length] = 0, final_cost[state]
         for arc in range(first_arc[state], first_arc[state + 1]):
-            row = (target[arc] - base) * width
-            next_penalty, next_cost = all_penalties[row : row + width], costs[row : row + width]
-            own_coarse, own_fine, own_cost = coarse[arc], fine[arc], arc_cost[arc]
-            # The loops choose without branching, so that the compiler can use vector instructions.
-            insertion = 0 if own_coarse == FREE else edit
-            for j in range(width):
-                p, c = next_penalty[j] + insertion, next_cost[j] + own_cost
-                better = (p < penalty[j]) | ((p == penalty[j]) & (c < cost[j]))
-                penalty[j], cost[j] = (p if better else penalty[j]), (c if better else cost[j])
-            if own_coarse != FREE:
-                for j in range(length):
-                    price = near if own_fine != want_fine[j] else 0
-                    price = edit if own_coarse != want_coarse[j] else price
-                    p, c = next_penalty[j + 1] + price, next_cost[j + 1] + own_cost
-                    better = (p < penalty[j]) | ((p == penalty[j]) & (c < cost[j]))
-                    penalty[j], cost[j] = (p if better else penalty[j]), (c if better else cost[j])
-        for j in range(length - 1, -1, -1):
-            p, c = penalty[j + 1] + edit, cost[j + 1]
-            if p < penalty[j] or (p == penalty[j] and c < cost[j]):
-                penalty[j], cost[j] = p, c
+            there, own, own_cost = np.uint64((target[arc] - base) * width), coarse[arc], arc_cost[arc]
+            if own == FREE:
+                for j in range(length + one):
+                    p, c = penalties[there + j], costs[there + j] + own_cost
+                    penalties[here + j], costs[here + j] = _lesser(penalties[here + j], costs[here + j], p, c)
+                continue
+            for j in range(length + one):
+                p, c = penalties[there + j], costs[there + j] + own_cost
+                word_penalty[j], word_cost[j] = _lesser(word_penalty[j], word_cost[j], p, c)
+            for j in range(length if wanted >> (own & 63) & 1 else np.uint64(0)):
+                if want_coarse[j] == own:
+                    p = penalties[there + j + one] + (near if want_fine[j] != fine[arc] else 0)
+                    c = costs[there + j + one] + own_cost
+                    penalties[here + j], costs[here + j] = _lesser(penalties[here + j], costs[here + j], p, c)
+        p, c = _NEVER, np.inf  # The cell to the right, or a substitution from here: either costs an edit more.
+        for back in range(length + one):
+            at = length - back
+            p, c = _lesser(p, c, word_penalty[at], word_cost[at])
+            p, c = _lesser(penalties[here + at], costs[here + at], p + edit, c)
+            penalties[here + at], costs[here + at] = p, c
+            p, c = _lesser(p, c, word_penalty[at], word_cost[at])
+
+
+@kernel
+def _lesser(penalty: int, cost: float, other_penalty: int, other_cost: float) -> tuple[int, float]:
+    better = (other_penalty < penalty) | ((other_penalty == penalty) & (other_cost < cost))
+    return (other_penalty if better else penalty), (other_cost if better else cost)
 
 
 @kernel

@@ -10,7 +10,6 @@ from typing import Any
 
 import jinja2
 
-from latscore.align.readings import is_open
 from latscore.analysis.comparison import CompareResult
 from latscore.analysis.oracle import OracleResult
 from latscore.analysis.sweep import SweepResult
@@ -91,7 +90,7 @@ def _report_page(result: Result) -> str:
         ],
         noun=data["noun"],
         judged=keys,
-        readings=any(is_open(one, False) for one in ref.values()),
+        readings=any(view.tally.ref != view.result.reference for view in views),
         data=script_json(data | {"colours": COLOURS}),
         notes=result.notes,
         signature=result.signature,
