@@ -78,7 +78,7 @@ def main() -> None:
             compare(f"{format}, {path.stat().st_size / 1e6:.0f} MB", loop, path)
         (apart := Path(folder, "apart")).mkdir()
         for number, text in enumerate(lattices := Path(folder, "slf").read_bytes().split(b"VERSION=")[1:]):
-            (apart / f"{number}.slf").write_bytes(b"VERSION=" + text)
+            (apart / f"{number}.slf").write_bytes(b"VERSION=" + text.replace(b"UTTERANCE=", b"UTTERANCE=%d-" % number))
         compare(f"slf, {len(lattices)} files", lambda path: sum(map(loop_over_slf, path.iterdir())), apart)
 
 

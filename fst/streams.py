@@ -11,8 +11,9 @@ import sys
 import tempfile
 import weakref
 from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import closing
 from copy import copy
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -41,7 +42,9 @@ class Source:
         self.json_keys: Mapping[str, str] = {}
         """The keys that the user has named, by their role."""
         self._produce = produce
-        self._once, self._whole_file = once, False
+        self.is_file = False
+        """Whether it is all of a file that any process can open by its name."""
+        self._once = once
         self._head: bytes | None = None
         self._rest: Generator[bytes] | None = None
 
@@ -50,7 +53,8 @@ class Source:
         """A file, from `offset` bytes into its unpacked content."""
         name = os.fspath(path)
         source = cls(name, lambda: _file_blocks(name, offset), once=not os.path.isfile(name))
-        source._whole_file = not offset and os.path.isfile(name)
+        own = os.path.abspath(name).startswith(("/dev/std", "/dev/fd/", "/proc/"))
+        source.is_file = not (offset or own or source._once)
         source.path, source.encoding = Path(name), encoding
         return source
 
@@ -68,14 +72,16 @@ class Source:
 
     def portable(self) -> Source | None:
         """A copy that a process in another working directory can read, or None unless this is a plain file."""
-        if not self._whole_file or os.path.abspath(self.name).startswith(("/dev/std", "/dev/fd/", "/proc/")):
+        if not self.is_file:
             return None
         other = copy(self)
-        other._produce, other._head = partial(_file_blocks, os.path.abspath(self.name), 0), None
+        other._produce = partial(_file_blocks, os.path.abspath(self.name), 0)
         return other
 
     def head(self) -> bytes:
         """The first HEAD_BYTES or so, to tell the format by. Reading them uses nothing up."""
+        if self.is_file:
+            return _head_of(self)
         if self._head is None:
             blocks = self._produce()
             self._head = _gather(blocks, HEAD_BYTES)
@@ -217,6 +223,13 @@ def shell_arguments(command: str) -> list[str]:
     """How to run a user's command. With pipefail, a failure early in a pipeline cannot pass for the end of its data."""
     bash = shutil.which("bash")
     return [bash, "-o", "pipefail", "-c", command] if bash else ["/bin/sh", "-c", command]
+
+
+@lru_cache(maxsize=512)
+def _head_of(source: Source) -> bytes:
+    """Only some are kept, as there may be a file for each utterance."""
+    with closing(source.blocks()) as blocks:
+        return _gather(blocks, HEAD_BYTES)[:HEAD_BYTES]
 
 
 def _gather(blocks: Iterator[bytes], size: int) -> bytes:

@@ -93,6 +93,12 @@ def test_drawings_documents_and_spelt_words_come_back(running, tmp_path):
     assert here._sketches == there._sketches != ()
 
 
+def test_bundles_of_small_files_are_spread(running, tmp_path):
+    for number in range(40):
+        (tmp_path / f"{number}.slf").write_text(f"VERSION=1.0\nN=2 L=1\nI=0\nI=1\nJ=0 S=0 E=1 W=w{number % 4}\n")
+    assert errors(latscore.score(dict.fromkeys(range(40), "w0"), tmp_path, scheduler=running[0])) == (30, 40)
+
+
 def test_a_workers_errors_and_warnings_reach_the_user(running, command, tmp_path):
     cut = tmp_path / "lat.1"
     cut.write_bytes(gzip.decompress((DECODE / "lat.1.gz").read_bytes())[:-9])

@@ -106,7 +106,8 @@ def _at(path: Path) -> list[Source]:
             "the folder holds no lattices and no file named text",
             "give a decode directory (with lat.1.gz), a data directory or a file",
         )
-    others = [name for one in sources if one not in lattices and (name := Path(one.name).name) != "words.txt"]
+    taken = set(lattices)
+    others = [name for one in sources if one not in taken and (name := Path(one.name).name) != "words.txt"]
     if others:
         warn(f"{path}: not read, as they are not lattices: {some(others)}")
     return lattices

@@ -52,7 +52,7 @@ class Piece:
 
     draft: Draft
     labels: list[str]
-    places: list[tuple[int, str]] | None = None
+    places: Sequence[tuple[int | None, str]] | None = None
     """The line and the key where each label first stands, if they are known."""
     spelt: bool = False
     """Whether the labels are words for certain, even if they are digits."""

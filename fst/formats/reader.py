@@ -13,6 +13,7 @@ from fst.batch import Batch, Scale
 from fst.draft import Draft
 from fst.errors import InputError, check_choice, quoted, warn
 from fst.formats import kaldi_binary
+from fst.formats.bundles import bundled
 from fst.formats.detect import archive_format
 from fst.formats.json_lines import JsonKeys, parse_keys
 from fst.formats.labels import OWN_WORDS, Survey, not_in_table, own_table, survey
@@ -109,6 +110,8 @@ class LatticeStream:
             cause = "Kaldi's lattices and other formats have different default weights"
             raise InputError(sources[0].name, None, cause, "score them apart, or pass --lmwt")
         table = find_symbols(sources) if words is None else _table(words)
+        pairs = list(bundled(sources, formats))
+        sources, formats = [source for source, _ in pairs], [one for _, one in pairs]
         surveys = survey(sources, formats, reading)
         for note in reading.notes:
             warn(note)
@@ -116,7 +119,7 @@ class LatticeStream:
             table = own_table(list(surveys.values()), table)
         archives = [
             Archive(source, surveys.get(source), format == "kaldi-nbest" and one.name == "kaldi")
-            for source, one in zip(sources, formats, strict=True)
+            for source, one in pairs
         ]
         lmwt = 1.0 if False in kaldi else Scale().lmwt
         return cls([one.drafts(table) for one in archives], table, lmwt, sources[0].limits, archives)

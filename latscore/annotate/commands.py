@@ -217,5 +217,7 @@ def annotate(
         if known.roles and not find_predicates and not any(one.predicates for one in opened.values()):
             warn(f"{known.name}: its column of predicates is empty; to predict them, pass --find-predicates")
     carry_out([job], annotator)
+    if tags and (made := traits(job.corpora[0]).column) not in (None, tags):
+        warn(f"the tagger was trained on {str(made).upper()}, so --tags {tags} has no effect; train one with that flag")
     files.write_corpus(job.corpora[0], output, format, separator)
     return job.corpora[0]

@@ -77,7 +77,7 @@ def no_common_ids(ref: Corpus, hyp: Corpus) -> InputError:
             "say with --segments where in the recordings the hypotheses lie; if each is a whole one, pass --documents"
         )
     elif numbered:
-        remedy = f"give {numbered[0]} ids, such as `# sent_id = ...` lines; {_DOCUMENTS}"
+        remedy = f"give {numbered[0]} ids (CoNLL-U has `# sent_id = ...` lines); {_DOCUMENTS}"
     elif any(listed_under(id) in ref for id in hyp):
         remedy = "if these ids end in the ranks of n-best lists, pass --hyp-format kaldi-nbest"
     else:
