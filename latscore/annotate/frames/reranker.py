@@ -101,6 +101,8 @@ class Tuning(NamedTuple):
     """A verb's best hypothesis is kept if it scores more than this."""
     trust: float
     """What a score loses for each unit of the recogniser's cost."""
+    doubt: float
+    """What it loses if the verb is off the cheapest path, where another verb often has the same arguments."""
 
 
 class Scored(NamedTuple):
@@ -109,18 +111,19 @@ class Scored(NamedTuple):
     frames: Sequence[Frame]
     scores: Floats
     heard: Floats
+    on_best_path: bool
 
     @classmethod
     def by(cls, stumps: Stumps, verb: Verb) -> Scored:
         heard = np.array([one.heard for one in verb.hypotheses])
-        return cls([one.frame for one in verb.hypotheses], stumps.scores(features(verb)), heard)
+        return cls([one.frame for one in verb.hypotheses], stumps.scores(features(verb)), heard, verb.on_best_path)
 
-    def best(self, trust: float) -> tuple[Frame, float]:
+    def best(self, trust: float, doubt: float) -> tuple[Frame, float]:
         scores = self.scores - trust * self.heard
-        return self.frames[int(scores.argmax())], float(scores.max())
+        return self.frames[int(scores.argmax())], float(scores.max()) - (0 if self.on_best_path else doubt)
 
 
 def rerank(verbs: Iterable[Verb], stumps: Stumps, tuning: Tuning) -> list[Frame]:
     """Each verb's best hypothesis, if that is above the threshold."""
-    choices = (Scored.by(stumps, verb).best(tuning.trust) for verb in verbs)
+    choices = (Scored.by(stumps, verb).best(tuning.trust, tuning.doubt) for verb in verbs)
     return [frame._replace(score=score) for frame, score in choices if score > tuning.threshold]

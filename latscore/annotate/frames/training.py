@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, product
 from typing import NamedTuple
 
 from fst.errors import InputError, counted, require, some, warn
@@ -34,8 +34,8 @@ _RIVALS, _RIVALS_OF_NONE = 12, 3
 _ONE_IN = 4
 """Of the rest, one in so many is."""
 _MOST_ROUNDS, _FRAMES_PER_ROUND = 2500, 2
-_TRUSTS = (1.0, 0.5, 0.75, 1.5, 2.0, 3.0)
-"""The first is the default."""
+_WEIGHTS = list(product((1.0, 0.5, 0.75, 1.5, 2.0, 3.0), (2.0, 0.0, 1.0, 3.0)))
+"""The trusts and doubts to try on lattices. The first pair is the default."""
 
 
 class Development(NamedTuple):
@@ -86,21 +86,22 @@ def train_frames(
         held_out = list(zip(dev.treebank.values(), finder.in_transcripts(dev.treebank.values()), strict=True))
     right = {one.id: targets(grammar.right_frames(one), finder.verbs if dev else None) for one, _ in held_out}
     scored = {one.id: [Scored.by(stumps, verb) for verb in found] for one, found in held_out}
-    for_paths = for_lattices = tune(right, scored, _TRUSTS[:1])
+    for_paths = tune(right, scored, [(1.0, 0.0)])
+    for_lattices = Tuning(for_paths.threshold, *_WEIGHTS[0])
     if dev is not None and dev.lattices is not None:
         best, scored = finder.in_lattices(dev.lattices, lambda _, found: [Scored.by(stumps, verb) for verb in found])
-        for_lattices = tune({id: right[id] for id in pair(dev.treebank, best, "empty").scored}, scored, _TRUSTS)
+        for_lattices = tune({id: right[id] for id in pair(dev.treebank, best, "empty").scored}, scored, _WEIGHTS)
     return FrameModel(grammar, stumps, for_paths, for_lattices, verbs)
 
 
 def tune(
-    right: Mapping[str, Sequence[Frame]], scored: Mapping[str, Sequence[Scored]], trusts: Sequence[float]
+    right: Mapping[str, Sequence[Frame]], scored: Mapping[str, Sequence[Scored]], weights: Sequence[tuple[float, float]]
 ) -> Tuning:
-    """The trust and the threshold with the best F for whole frames. A threshold lies midway between two scores."""
+    """The trust, doubt and threshold with the best F for whole frames. A threshold lies midway between two scores."""
     wanted = Counter((id, frame.whole) for id, frames in right.items() for frame in frames)
-    size, best, best_f = wanted.total(), Tuning(0.0, trusts[0]), 0.0
-    for trust in trusts:
-        choices = [(id, *verb.best(trust)) for id in right for verb in scored.get(id, ())]
+    size, best, best_f = wanted.total(), Tuning(0.0, *weights[0]), 0.0
+    for trust, doubt in weights:
+        choices = [(id, *verb.best(trust, doubt)) for id in right for verb in scored.get(id, ())]
         choices.sort(key=lambda choice: -choice[2])
         taken, correct, kept = Counter[tuple[str, Hashable]](), 0, 0
         for score, tied in groupby(choices, key=lambda choice: choice[2]):
@@ -108,7 +109,8 @@ def tune(
                 taken[key := (id, frame.whole)] += 1
                 correct, kept = correct + (taken[key] <= wanted[key]), kept + 1
             if (f := 2 * correct / (size + kept)) > best_f:
-                best, best_f = Tuning((score + choices[kept][2]) / 2 if kept < len(choices) else score - 1, trust), f
+                threshold = (score + choices[kept][2]) / 2 if kept < len(choices) else score - 1
+                best, best_f = Tuning(threshold, trust, doubt), f
     return best
 
 
