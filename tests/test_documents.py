@@ -136,3 +136,58 @@ def test_the_rarer_measures_come_on_request():
     treebank = EXAMPLES / "treebank/eval.conllu"
     assert "las_exact" not in latscore.score(treebank, treebank).paths["best"]
     assert counts(latscore.score(treebank, treebank, all_measures=True), "las_exact") == (160, 160, 160)
+
+
+TALK = {"b1": "a b", "b2": "c d", "a1": "e f", "a2": "g h"}
+
+
+def talk(**documents):
+    return [latscore.Utterance(id, text.split(), document=documents.get(id[0])) for id, text in TALK.items()]
+
+
+def test_an_extra_id_does_not_cost_the_references_order():
+    hyp = dict(sorted(TALK.items())) | {"b3": "x"}
+    result = latscore.score(talk(), hyp, documents=True)
+    assert result.hypotheses["best"]["all"].text == "a b c d x e f g h"
+
+
+def test_a_missing_utterance_is_reported_and_leaves_the_documents_apart():
+    hyp = {id: text for id, text in TALK.items() if id != "b2"}
+    for ref, scored in ((talk(), ("all",)), (talk(a="one", b="two"), ("two", "one"))):
+        with pytest.warns(InputWarning, match="no hypothesis for 1 segment .'b2'"):
+            result = latscore.score(ref, hyp, documents=True)
+        assert (result.scored, errors(result)) == (scored, (2, 8))
+        with pytest.raises(InputError, match="'b2'"):
+            latscore.score(ref, hyp, documents=True, missing="error")
+
+
+def test_another_way_of_numbering_lacks_nothing():
+    ref = {"s1": "a b", "s2": "c d", "s3": "e f"}
+    assert errors(latscore.score(ref, {"s1": "a b c d", "s2": "e f"}, documents=True, missing="error")) == (0, 6)
+
+
+def test_a_hypothesis_data_directory_has_its_own_segments(tmp_path):
+    files_in(tmp_path, text="u1 a\nu10 c\nu2 b\nv d\n", segments="u1 r 0 1\nu10 r 2 3\nu2 r 1 2\nv q 0 1\n")
+    result = latscore.score({"r": "a b c", "q": "d"}, tmp_path, documents=True)
+    assert (result.scored, errors(result)) == (("r", "q"), (0, 4))
+
+
+def test_times_are_never_passed_over_silently(tmp_path):
+    stm = "r A s 0 1 a\nr A s 1 2 IGNORE_TIME_SEGMENT_IN_SCORING\n"
+    one, two, ctm, text = files_in(
+        tmp_path, one_stm=stm, two_stm=stm + "q A s 0 1 b\n", h_ctm="r 1 0.1 0.2 a\nq 1 0.1 0.2 b\n", text="x a junk\n"
+    )
+    with pytest.raises(InputError, match="no such recording and channel"):
+        latscore.score(two, ctm)
+    with pytest.raises(InputError, match="its words have no times"):
+        latscore.score(one, text, documents=True)
+
+
+def test_a_folder_of_shows_scores_as_a_job_for_each_does(tmp_path):
+    for side, first in (("ref", SENTENCES), ("hyp", [RUN_ON])):
+        (tmp_path / side).mkdir()
+        files_in(tmp_path / side, one_conll=conll09(*first), two_conll=conll09(SENTENCES[0]))
+    sides = tmp_path / "ref", tmp_path / "hyp"
+    jobs = [latscore.score(*(side / f"{show}.conll" for side in sides), documents=True) for show in ("two", "one")]
+    whole, merged = latscore.score(*sides, documents=True), latscore.merge(jobs)
+    assert (merged.by_utterance(), merged.scored) == (whole.by_utterance(), ("one", "two"))

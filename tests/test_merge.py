@@ -138,6 +138,9 @@ def test_saved_systems_must_be_comparable(command, tmp_path):
     command("compare", one, two, "--align", "kaldi").refused("align=matches", "this run")
     command("compare", ref, tmp_path / "f", f"b={ref}").refused("fold-case=yes", "this run")
     command("compare", ref, f"a={one}", f"b={ref}", "--lmwt", "a=3").refused("--lmwt cannot change")
+    command("compare", one, two, "--missing", "error").refused("missing=skip", "this run")
+    spoken = [saved(tmp_path / who, ref, ref, utt2spk=dict(zip("abc", who, strict=True))) for who in ("xxy", "xyz")]
+    assert "other speakers" in command("compare", *spoken).err
     command("compare", f"a={one}", f"b={ref}").refused("no reference", "'b'")
     command("compare", ref, one, saved(tmp_path / "s", {"a": "x"}, {"a": "x"})).refused("scored without 2")
 

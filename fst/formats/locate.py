@@ -18,6 +18,7 @@ from fst.symbols import SymbolTable
 
 Place = StrPath | Sequence[StrPath]
 
+_TRANSCRIPT = re.compile(r"(?i)\.(conll\w*|props|stm|ctm|trn)(\.(gz|bz2|xz))?$")
 _OPTION = r"(?:ark|scp|b|t|n?[ofps]|n?cs|bg)"
 _SPECIFIER = re.compile(rf"({_OPTION}(?:,\s*{_OPTION})*):(.*)", re.DOTALL)
 
@@ -99,12 +100,13 @@ def _at(path: Path) -> list[Source]:
         return [Source.file(path / "text")]
     sources = [Source.file(file) for file in files if file.is_file() and not file.name.startswith(".")]
     lattices = [source for source in sources if lattice_format(source)]
+    lattices = lattices or [source for source in sources if _TRANSCRIPT.search(source.name)]
     if not lattices:
         raise InputError(
             path,
             None,
             "the folder holds no lattices and no file named text",
-            "give a decode directory (with lat.1.gz), a data directory or a file",
+            "give a decode directory (with lat.1.gz), a data directory, a file or a quoted pattern of files",
         )
     taken = set(lattices)
     others = [name for one in sources if one not in taken and (name := Path(one.name).name) != "words.txt"]

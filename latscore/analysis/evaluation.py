@@ -21,6 +21,7 @@ from latscore.corpus.cutting import matched, with_words
 from latscore.corpus.model import Corpus, Traits, Utterance, traits
 from latscore.corpus.pairing import Pairing, in_all, pair, select
 from latscore.corpus.shows import Shows, report_absent
+from latscore.corpus.timeline import with_own_segments
 from latscore.decode.inputs import Inputs, Opened, choose_column, traits_of
 from latscore.decode.joined import joined_paths
 from latscore.decode.lattices import Lattices
@@ -150,7 +151,8 @@ class Evaluation:
 
     def _run_on_documents(self, hyps: Sequence[Opened], kinds: Sequence[str]) -> list[ScoreResult]:
         """Each segment is tagged and parsed on its own, and then they are joined."""
-        shows = Shows(self.reference, [hyp for hyp in hyps if isinstance(hyp, Corpus)], self._inputs.segments)
+        transcripts = [with_own_segments(hyp, self._inputs.encoding) for hyp in hyps if isinstance(hyp, Corpus)]
+        shows = Shows(self.reference, transcripts, self._inputs.segments)
         beam, jobs = self.rules.beam, self.rules.jobs
         found = [
             joined_paths(hyp, kinds, system.scale, shows, self._oracle_by(system), beam=beam, jobs=jobs)

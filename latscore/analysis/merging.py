@@ -8,12 +8,15 @@ from dataclasses import replace
 from itertools import chain
 
 from fst.errors import InputError, counted, quoted, some, warn
+from fst.streams import Source
 from latscore.analysis.saved import Entry, Saved
 from latscore.analysis.signature import Setting, spelt
+from latscore.corpus.columns import file_documents
 from latscore.corpus.conllu import with_column
 from latscore.corpus.model import Corpus, Utterance, traits
 from latscore.corpus.normalising import SETTINGS
 from latscore.corpus.pairing import in_all, report_missing
+from latscore.corpus.shows import WHOLE
 from latscore.version import VERSION
 
 RULES = ("align", "documents", *SETTINGS)
@@ -22,6 +25,7 @@ RULES = ("align", "documents", *SETTINGS)
 
 def merged(parts: Sequence[Saved]) -> Saved:
     """What one run on all the parts' hypotheses would have given. A part may lack what another one has."""
+    parts = _named_apart(parts)
     first = parts[0]
     name = first.name if len(parts) == 1 else f"{first.name} and {len(parts) - 1} more"
     entries: dict[str, Entry] = {}
@@ -52,6 +56,23 @@ def merged(parts: Sequence[Saved]) -> Saved:
         warn(f"{name}: no reference for {counted(len(extra), 'utterance')} ({some(extra)}): left out")
     entries = {id: entries[id] for id in listed if id in entries}
     return replace(first, name=name, listed=listed, missing=missing, extra=extra, entries=entries)
+
+
+def _named_apart(parts: Sequence[Saved]) -> Sequence[Saved]:
+    """Jobs that each scored one file as a whole get the names that their documents would have had in one run."""
+    files = [part.ref_traits.name for part in parts]
+    if len(set(files)) < 2 or not all(part.ref_traits.joined and part.listed == (WHOLE,) for part in parts):
+        return parts
+
+    def named(part: Saved, id: str) -> Saved:
+        whole = part.entries[WHOLE]
+        paths = {
+            path: replace(one, ref=replace(one.ref, id=id), hyp=replace(one.hyp, id=id))
+            for path, one in whole.paths.items()
+        }
+        return replace(part, listed=(id,), entries={id: Entry(replace(whole.ref, id=id), paths)})
+
+    return [named(part, str(id)) for part, id in zip(parts, file_documents(list(map(Source.file, files))), strict=True)]
 
 
 def check_rules(system: Saved, name: str, settings: Mapping[str, Setting], keys: Iterable[str] = RULES) -> None:

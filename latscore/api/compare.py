@@ -168,6 +168,8 @@ def _check_saved(saved: Mapping[str, Saved], each: _Options, rules: Rules, input
                 raise InputError(system.name, None, cause, "leave that flag out, or score the system again with it")
         keys = {*asked, *(() if alone else set(RULES) - {"documents"})} - ({"tags"} - system.settings.keys())
         check_rules(system, "this run", asked, sorted(keys))
+        if system.missing and rules.missing != "empty":
+            check_rules(system, "this run", {"missing": rules.missing}, ["missing"])
         for flag, wanted, measure in (("cer", rules.cer, "cer"), ("all-measures", rules.all_measures, "la")):
             if wanted and measure not in system.measures["best"]:
                 warn(f"--{flag} adds nothing to {system.name}, which keeps the measures that it was saved with")
@@ -181,6 +183,12 @@ def _with_speakers(
         own = [result.reference for result in results.values()]
         corpora = [one for one in (ref, *own) if one and own[0].keys() <= one.keys() and speakers_of(one)]
         utt2spk = {id: str(one.speaker) for id, one in corpora[0].items()} if corpora else None
+        if (
+            utt2spk
+            and corpora[0] is not ref
+            and any(one[id].speaker != utt2spk[id] for one in corpora[1:] for id in own[0])
+        ):
+            warn("the systems were saved with other speakers, and the first are used; to choose, pass --utt2spk")
     if utt2spk is None:
         return dict(results)
     return {

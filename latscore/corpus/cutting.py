@@ -55,7 +55,10 @@ def _by_time(ref: Corpus, hyp: Corpus, segments: Mapping[str, Segment]) -> Corpu
     """A CTM may name recordings or, as Kaldi's programs write it, the segments that its times count from."""
     tracks, known = Tracks(traits(ref).timeline), traits(hyp)
     places = {one.id: one if tracks.name_of(one) else segments.get(one.id, one) for one in known.timeline}
-    if not any(map(tracks.name_of, known.timeline)) and any(id in ref for id in hyp):
+    longer = {name.casefold() for name, own in tracks.segments.items() if len(own) > 1}
+    if not any(tracks.name_of(one) or one.track[0] in longer for one in known.timeline) and any(
+        id in ref for id in hyp
+    ):
         return hyp
     if unknown := [id for id, place in places.items() if not tracks.name_of(place)]:
         cause = f"the reference has no such recording and channel as {some([_spelt(places[id]) for id in unknown])}"

@@ -62,7 +62,9 @@ def in_all(scored: Sequence[Sequence[str]]) -> tuple[str, ...]:
     """With `--missing skip`, systems can lack different utterances. Only those that all have can be compared."""
     common = set(scored[0]).intersection(*scored[1:])
     if not common:
-        raise InputError(cause="no utterance has a hypothesis from every system", remedy="decode one data set with all")
+        have = "; ".join(some(ids, 2) for ids in scored)
+        remedy = "score one data set with all, under the same ids; those of an STM depend on --segments"
+        raise InputError(cause=f"no utterance has a hypothesis from every system (they have {have})", remedy=remedy)
     if any(len(ids) > len(common) for ids in scored):
         warn(f"all systems are scored on the {counted(len(common), 'utterance')} that every one of them has")
     return tuple(id for id in scored[0] if id in common)
@@ -74,7 +76,8 @@ def no_common_ids(ref: Corpus, hyp: Corpus) -> InputError:
         remedy = "name the documents alike on both sides, or say with --segments which recording each utterance is of"
     elif traits(ref).timeline and not traits(hyp).timed:
         remedy = (
-            "say with --segments where in the recordings the hypotheses lie; if each is a whole one, pass --documents"
+            "say with --segments where in the recordings the hypotheses lie; if each is a whole one, pass --documents; "
+            "only `score` and `compare` take hypotheses that are cut otherwise than the reference"
         )
     elif numbered:
         remedy = f"give {numbered[0]} ids (CoNLL-U has `# sent_id = ...` lines); {_DOCUMENTS}"

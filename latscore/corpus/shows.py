@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 from fst.errors import InputError, counted, quoted, some, warn
 from latscore.corpus.documents import join
@@ -14,6 +15,8 @@ from latscore.corpus.timeline import SLACK, Tracks, track_names
 
 WHOLE = "all"
 """The id of a document that is a whole file."""
+_ALIKE = 0.4
+"""Unrelated sentences share fewer of their words than this, and a recogniser gets more right."""
 
 
 class Shows:
@@ -26,7 +29,7 @@ class Shows:
     def __init__(self, ref: Corpus, transcripts: Sequence[Corpus], segments: Mapping[str, Segment]) -> None:
         self._tracks, timeline = Tracks(traits(ref).timeline), traits(ref).timeline
         self._segments = {one.id: one for hyp in transcripts for one in traits(hyp).timeline} | dict(segments)
-        self._listed, self._names = segments, track_names(self._segments.values())
+        self._ref, self._listed, self._names = ref, segments, track_names(self._segments.values())
         self._own = {one.id: one for one in timeline}
         named = {*self._names.values(), *(one.document for hyp in transcripts for one in hyp.values())}
         by_id = not traits(ref).numbered and any(id in named for id in ref)
@@ -58,7 +61,9 @@ class Shows:
         ranked = all(id in self._ranks for id in ids)
         if len(places) == len(ids) and (len(tracks) == 1 or not ranked):
             return [place.id for place in sorted(places, key=lambda place: (tracks[place.track], place.start))]
-        return sorted(ids, key=self._ranks.__getitem__) if ranked else list(ids)
+        # An id that the reference lacks stays behind the one before it.
+        ranks = list(accumulate(ids, lambda before, id: self._ranks.get(id, before), initial=-1))[1:]
+        return [id for _, id in sorted(zip(ranks, ids, strict=True), key=lambda pair: pair[0])]
 
     def expected(self) -> dict[str, set[str]]:
         """The ids that `segments` puts in each document, if no others can belong to it."""
@@ -73,7 +78,7 @@ class Shows:
         if id in self._own and id not in self._segments:
             return [(0, 1)] if self._own[id].ignored else []
         start, end = (segment.start, segment.end) if segment else (0, math.inf)
-        name = self._tracks.name_of(segment) if segment else id
+        name = self._tracks.name_of(segment) if segment else self.document_of(id)
         spans = [
             (low, high) for low, high in self._tracks.ignored(name or "") if low + SLACK < end and high - SLACK > start
         ]
@@ -92,14 +97,15 @@ class Shows:
                 documents[id] = self.document_of(id, one.document)
         return self._joined(hyp, documents)
 
-    def absent(self, ids: Collection[str]) -> list[str]:
+    def absent(self, hyp: Corpus) -> list[str]:
         """The segments of the reference's documents that a system lacks, unless it is segmented otherwise."""
         listed = [id for id in self._listed if self.document_of(id) in self._documents]
-        if not any(id in ids for id in listed):
-            listed = list(self._ranks) if self._own and all(id in self._own for id in ids) else []
-        present = set(map(self.document_of, ids))
+        if not any(id in hyp for id in listed):
+            own = self._own and all(id in self._own for id in hyp)
+            listed = list(self._ranks) if own or self._cut_alike(hyp) else []
+        present = set(map(self.document_of, hyp))
         return [
-            id for id in listed if id not in ids and self.document_of(id) in present and self.ignored(id) != [(0, 1)]
+            id for id in listed if id not in hyp and self.document_of(id) in present and self.ignored(id) != [(0, 1)]
         ]
 
     def _fits(self, hyp: Corpus) -> bool:
@@ -111,7 +117,15 @@ class Shows:
             return False
         if self._own:
             return any(id in self._own or id in self._documents for id in hyp)
-        return hyp.keys() == self._ranks.keys() or any(id in self._documents for id in hyp)
+        among = hyp.keys() <= self._ranks.keys() and (len(hyp) == len(self._ranks) or self._cut_alike(hyp))
+        return among or any(id in self._documents for id in hyp)
+
+    def _cut_alike(self, hyp: Corpus) -> bool:
+        """Whether shared ids stand for the same utterances. Two ways of numbering drift apart, which the words show."""
+        shared = [] if traits(hyp).numbered else [id for id in self._ranks if id in hyp]
+        pairs = [(hyp[id].words, self._ref[id].words) for id in shared[len(shared) // 2 :]]
+        same = sum((Counter(given) & Counter(wanted)).total() for given, wanted in pairs)
+        return bool(pairs) and same >= _ALIKE * sum(max(map(len, pair)) for pair in pairs)
 
     def _joined(self, corpus: Corpus, documents: Mapping[str, str]) -> Corpus:
         ids, known = defaultdict[str, list[str]](list), traits(corpus)

@@ -48,6 +48,9 @@ def speakers_of(ref: Corpus) -> list[str] | None:
 def no_speakers(ref: Corpus) -> InputError:
     lacking = [id for id, one in ref.items() if one.speaker is None]
     cause = "the speakers are not known" if len(lacking) == len(ref) else f"no speaker is known for {some(lacking)}"
+    if traits(ref).joined:
+        cause = f"a document has a speaker only if all its utterances have the same, and {some(lacking)} has none"
+        return InputError(traits(ref).name, None, cause, "leave out what needs speakers, or --documents")
     return InputError(traits(ref).name, None, cause, "name them with --utt2spk FILE")
 
 

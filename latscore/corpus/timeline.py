@@ -103,6 +103,11 @@ def segments_beside(file: str, encoding: str | None) -> list[Segment]:
         return []
 
 
+def with_own_segments(hyp: Corpus, encoding: str | None) -> Corpus:
+    """So has a hypothesis, if the file places all its utterances."""
+    return hyp if traits(hyp).timeline else on_timeline(hyp, segments_beside(traits(hyp).name, encoding))
+
+
 def _read_segments(path: StrPath, encoding: str | None) -> list[Segment]:
     """Kaldi's `segments`. A `reco2file_and_channel` beside it gives the recordings the names that an STM has."""
     source, found = Source.file(path, encoding=encoding), dict[str, Segment]()

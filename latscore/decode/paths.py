@@ -69,6 +69,8 @@ def paths(
     opened = inputs.hypothesis(hyp, hyp_format, words, (lmwt, wip))
     inputs.warn_of_unseen()
     shift = _frame_shift(frame_shift, hyp)
+    if inputs.segments and format == "ctm":
+        warn("the CTM has each utterance's own id and times; to place it in the recordings, give `score` --segments")
 
     def search(searcher: Searcher) -> dict[str, list[Utterance]]:
         if path == "mbr":
