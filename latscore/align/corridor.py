@@ -18,17 +18,17 @@ def corridor(ref: Ints, hyp: Ints, cuts: list[int], stretch: float) -> list[tupl
     """After each cut in `ref`, the least and most items of `hyp` that an alignment can have used.
 
     This holds for all alignments with at most `stretch` times the fewest edits. `cuts` rise from 0 to len(ref).
-    Time is O(len(ref) x len(hyp) / 64), and memory O(len(cuts) x len(hyp)).
+    Time is O(len(ref) x edits / 64), and memory O(len(cuts) x len(hyp)).
     """
     kinds, codes = np.unique(np.concatenate([ref, hyp]), return_inverse=True)
     ref, hyp = codes[: len(ref)].astype(np.int32), codes[len(ref) :].astype(np.int32)
     places = np.zeros(len(kinds), np.uint64)
-    rises, ahead = np.ones(len(hyp), np.int8), []
-    for low, high in pairwise(cuts):
-        ahead.append(rises.copy())
-        _advance(ref[low:high], hyp, places, rises)
-    most = int(stretch * (len(ref) + int(rises.sum())))
-    ahead.append(rises)
+    # A narrow pass finds some alignment, and no better one can stray further from the diagonal than its edits allow.
+    surplus, edits = abs(len(ref) - len(hyp)), 0
+    for _ in range(2):
+        ahead = _forward(ref, hyp, cuts, places, (int(stretch * edits) - surplus) // 2 + 1 if edits else 0)
+        edits = len(ref) + int(ahead[-1].sum())
+    most = int(stretch * edits)
     # The way back keeps near the last window. Its row runs from column `right`, which holds `first`, down to `low`.
     backwards, windows, later = hyp[::-1].copy(), [], len(ref)
     rises, first, least = np.zeros(0, np.int8), 0, 0
@@ -46,6 +46,17 @@ def corridor(ref: Ints, hyp: Ints, cuts: list[int], stretch: float) -> list[tupl
         windows.append((left, end))
         later, right = cut, end
     return windows[::-1]
+
+
+def _forward(ref: Ints, hyp: Ints, cuts: list[int], places: NDArray[np.uint64], stray: int) -> list[Ints]:
+    """The row at each cut. Cells more than `stray` beyond the diagonals of the two ends may come out too dear."""
+    rises, surplus = np.ones(len(hyp), np.int8), len(hyp) - len(ref)
+    rows: list[Ints] = [rises.copy()]
+    for low, high in pairwise(cuts):
+        band = slice(max(0, low + min(surplus, 0) - stray), high + max(surplus, 0) + stray)
+        _advance(ref[low:high], hyp[band], places, rises[band])
+        rows.append(rises.copy())
+    return rows
 
 
 @kernel
