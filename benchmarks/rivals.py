@@ -30,7 +30,8 @@ def with_kaldialign(ref: dict[str, str], hyp: str) -> None:
 def with_pynini(ref: dict[str, str], decode: str) -> None:
     """The oracle as `lattice-oracle` finds it: the shortest path of lattice, edit transducer and reference, composed.
 
-    It also prints the seconds spent in OpenFst, which leave out reading the lattices and building the machines.
+    It also prints the seconds spent in OpenFst, and those with reading the lattices and building the machines.
+    It breaks no ties by tags or costs, as latscore does.
     """
     import numpy as np
     import pynini
@@ -46,7 +47,9 @@ def with_pynini(ref: dict[str, str], decode: str) -> None:
         return machine_of(Arrays(0, np.asarray(first_arc), target, ilabel, olabel, cost, np.where(final, 0, np.inf)))
 
     numbers, errors, seconds = {"<eps>": 0}, 0, 0.0
-    for lattice in fst.read_lattices(decode):
+    next(fst.read_lattices(decode))  # Starting up is not counted, as the time is multiplied.
+    lattices, began = fst.read_lattices(decode), time.perf_counter()
+    for lattice in lattices:
         batch, wanted = batch_of(lattice), np.array([word(one) for one in ref[lattice.key].split()], int)
         labels, places = np.unique(batch.label, return_inverse=True)
         spoken = np.array([word(lattice.symbols[label]) for label in labels.tolist()])[places]
@@ -60,7 +63,7 @@ def with_pynini(ref: dict[str, str], decode: str) -> None:
         best = pynini.shortestpath(composed)
         errors += round(float(pynini.shortestdistance(best, reverse=True)[best.start()]))
         seconds += time.perf_counter() - start
-    print(errors, seconds)
+    print(errors, seconds, time.perf_counter() - began)
 
 
 if __name__ == "__main__":

@@ -16,8 +16,11 @@ import shutil
 import statistics
 import sys
 import tempfile
+import timeit
 from pathlib import Path
 
+from latscore.decode.inputs import Inputs
+from latscore.decode.searcher import Searcher
 from repeating import repeat_decode, repeat_transcripts
 from rivals import texts
 from timing import LATSCORE, SHARED, machine, measure, output_of, side_by_side
@@ -43,14 +46,29 @@ def installed(name: str, found: object) -> bool:
     return bool(found)
 
 
+def oracle_seconds(ref: Path, decode: Path) -> float:
+    """On one core, with the lattices already in memory."""
+    inputs = Inputs("|", (), False)
+    reference, opened = inputs.reference(ref, None), inputs.lattices(decode, None, None, (None, None))
+    batches, words = list(opened.stream.batches()), opened.need_words()
+
+    def search() -> None:
+        for batch in batches:
+            Searcher(batch, batch.keys, words, opened.scale, reference).oracle("words")
+
+    return statistics.median(timeit.repeat(search, number=1, repeat=9))
+
+
 def lattices(options: argparse.Namespace, folder: Path, words: Path) -> None:
     original = [*LATSCORE, "score", options.ref, options.decode]
     once = {path: errors(original, path) for path in ("best", "oracle")}
     slow = {}
     if installed("pynini", importlib.util.find_spec("pynini")):
-        count, seconds = output_of([*RIVAL, "pynini", options.ref, options.decode]).split()
+        count, searching, seconds = map(float, output_of([*RIVAL, "pynini", options.ref, options.decode]).split())
         agree("the oracle errors of one copy", {"latscore": once["oracle"], "pynini": int(count)})
-        slow["pynini composition"] = float(seconds)
+        slow["pynini, reading included"] = seconds
+        ours = oracle_seconds(options.ref, options.decode)
+        print(f"the oracle search alone: pynini {searching:.2f} s, latscore {ours:.4f} s, ratio {searching / ours:.0f}")
     if installed("Kaldi", shutil.which("lattice-best-path") and shutil.which("lattice-oracle")):
         slow |= kaldi(options, folder, words, original)
     before = {}

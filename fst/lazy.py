@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable, Mapping
+from types import ModuleType
 from typing import Any
 
 
@@ -19,3 +20,10 @@ def exports(
         return namespace[name]
 
     return find, lambda: sorted({*namespace, *homes})
+
+
+def later(name: str) -> ModuleType:
+    """A stand-in for a module, which is imported when one of its names is first used."""
+    stand_in = ModuleType(name)
+    stand_in.__dict__["__getattr__"] = lambda attribute: getattr(importlib.import_module(name), attribute)
+    return stand_in

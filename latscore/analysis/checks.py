@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 
 from fst.errors import quoted, some, warn
 from fst.limits import Limits
@@ -15,6 +15,8 @@ from latscore.corpus.normalising import Normaliser, is_bracketed
 from latscore.metrics.scores import Scores
 
 _ENOUGH_WORDS = 20
+_SAMPLE = 100_000
+"""So many words show the habits of a larger corpus."""
 _CLITIC = re.compile(r"(?i)(n't|'(s|re|ve|ll|d|m))$")
 _UPOS = frozenset("ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ VERB".split())
 
@@ -67,7 +69,8 @@ def warn_of_mismatch(ref: Corpus, hyp: Corpus, scores: Scores, *, from_lattices:
         suspect = "that --words names the table these lattices were made with" if from_lattices else "the ids"
         warn(f"{traits(hyp).name}: hardly a word is right; check letter case, --separator and {suspect}")
     if words.errors:
-        _warn_of_style(ref, hyp, words.errors)
+        step = max(1, min(words.ref // _SAMPLE, len(ref) // 1000))
+        _warn_of_style(ref, hyp, words.errors // step, step)
     if "pos" in scores:
         used, wanted = tag_set(hyp), tag_set(ref)
         foreign, share = tags_outside(used, wanted)
@@ -94,9 +97,10 @@ def warn_of_mismatch(ref: Corpus, hyp: Corpus, scores: Scores, *, from_lattices:
             )
 
 
-def _warn_of_style(ref: Corpus, hyp: Corpus, errors: int) -> None:
+def _warn_of_style(ref: Corpus, hyp: Corpus, errors: int, step: int) -> None:
     """Name any habit of writing that one side has and the other lacks, if it could explain a tenth of the errors."""
-    sides = [Counter(chain.from_iterable(one.words for one in corpus.values())) for corpus in (ref, hyp)]
+    samples = (islice(corpus.values(), 0, None, step) for corpus in (ref, hyp))
+    sides = [Counter(chain.from_iterable(one.words for one in sample)) for sample in samples]
 
     def explained(change: Callable[[str], str]) -> int:
         """Words that the other side never has, but has or also loses once both are changed."""

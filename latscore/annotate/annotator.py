@@ -6,22 +6,26 @@ import math
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from fst.errors import InputError, some, warn
+from fst.lazy import later
 from fst.parallel import thread_count
 from fst.streams import StrPath
 from latscore.annotate.interfaces import Parser, Tagger
-from latscore.annotate.labeller import Request, RoleLabeller
-from latscore.annotate.opening import open_parser, open_roles, open_tagger
-from latscore.annotate.predicates import check_lemmas
-from latscore.annotate.training import cached_parts, check_treebank
-from latscore.annotate.udpipe import UDPipe
 from latscore.corpus.conllu import with_column
 from latscore.corpus.files import Transcripts
 from latscore.corpus.model import Corpus, Utterance, tag_set, tags_outside, traits
 from latscore.decode.inputs import Inputs
 from latscore.progress import bars
+
+if TYPE_CHECKING:
+    from latscore.annotate import labeller as labelling
+    from latscore.annotate import opening, predicates, training, udpipe
+else:  # Most scoring needs no model.
+    labelling, opening, predicates, training, udpipe = (
+        later(f"latscore.annotate.{name}") for name in ("labeller", "opening", "predicates", "training", "udpipe")
+    )
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
@@ -52,11 +56,11 @@ class Annotator:
         self.parser: Parser | None = None
         self.tagger: Tagger | None = None
         if parser is not None:
-            self.parser, self.tagger = open_parser(parser, self._timeout)
-        self.labeller: RoleLabeller | None = None
+            self.parser, self.tagger = opening.open_parser(parser, self._timeout)
+        self.labeller: labelling.RoleLabeller | None = None
         self._open_tagger: Callable[[], Tagger] | None = None
         if roles is not None:
-            self.labeller, self._open_tagger = open_roles(roles)
+            self.labeller, self._open_tagger = opening.open_roles(roles)
         self._named: dict[StrPath, Tagger] = {}
         self._column: str | None = None
 
@@ -70,7 +74,7 @@ class Annotator:
 
     def named_tagger(self, named: StrPath | None) -> Tagger | None:
         if named is not None and named not in self._named:
-            self._named[named] = open_tagger(named, self._timeout)
+            self._named[named] = opening.open_tagger(named, self._timeout)
         return None if named is None else self._named[named]
 
     def offers(self) -> list[frozenset[str]]:
@@ -88,8 +92,8 @@ class Annotator:
         """Train what is needed and not yet there, side by side."""
         lacking = ["tagger"] * (tagger and self.tagger is None) + ["parser"] * (parser and self.parser is None)
         if lacking and self._treebank is not None:
-            for role, part in cached_parts(self._treebank, lacking, self._jobs).items():
-                setattr(self, role, UDPipe(part, role, traits(self._treebank).name))
+            for role, part in training.cached_parts(self._treebank, lacking, self._jobs).items():
+                setattr(self, role, udpipe.UDPipe(part, role, traits(self._treebank).name))
         elif "tagger" in lacking and self._open_tagger is not None:
             self.tagger = self._open_tagger()
 
@@ -126,16 +130,18 @@ class Annotator:
             for corpus in corpora
         ]
 
-    def label(self, corpora: Sequence[Corpus], labeller: RoleLabeller, on: str, *, find: bool) -> list[Corpus]:
+    def label(
+        self, corpora: Sequence[Corpus], labeller: labelling.RoleLabeller, on: str, *, find: bool
+    ) -> list[Corpus]:
         """Give tagged hypotheses new roles, `on` "spans" or "heads". Any predicates are kept, unless `find` is set."""
 
-        def request(one: Utterance) -> Request:
+        def request(one: Utterance) -> labelling.Request:
             given = None if find or one.predicates is None else tuple(own[:2] for own in one.predicates)
-            return Request(one.words, one.tags or (), given, one.heads if on == "heads" else None)
+            return labelling.Request(one.words, one.tags or (), given, one.heads if on == "heads" else None)
 
         _check_tags("role labeller", labeller.name, lambda _: labeller.chunker.tags, corpora)
         if not find:
-            check_lemmas(corpora[0])
+            predicates.check_lemmas(corpora[0])
         if on == "heads" and not labeller.knows_senses:
             warn(f"{labeller.name}: it was trained without rolesets, so predicates get a lemma and no sense")
         sentences = (request(one) for corpus in corpora for one in corpus.values() if one.words)
@@ -149,7 +155,7 @@ class Annotator:
         ]
 
     def _share_cores(self, model: Tagger | Parser) -> None:
-        if isinstance(model, UDPipe):
+        if isinstance(model, udpipe.UDPipe):
             model.jobs = thread_count(self._jobs)
 
     def check_tags(self, corpora: Sequence[Corpus]) -> None:
@@ -157,7 +163,7 @@ class Annotator:
         if self.parser is not None:
             _check_tags("parser", self.parser.name, self.parser.known_tags, corpora)
         elif (treebank := self._treebank) is not None:
-            check_treebank(treebank, "parser")
+            training.check_treebank(treebank, "parser")
             _check_tags("parser", traits(treebank).name, lambda _: tag_set(treebank), corpora)
 
 

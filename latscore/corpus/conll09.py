@@ -90,8 +90,10 @@ def conll09_lines(corpus: Corpus) -> Iterator[str]:
         yield ""
 
 
-def _either(cells: Sequence[Sequence[str]], column: int, empty: Sequence[str] = ("_",)) -> list[str]:
+def _either(cells: Sequence[Sequence[str]], column: int, empty: Sequence[str] = ("_",)) -> Sequence[str]:
     """One of a sentence's columns, filled up from its twin."""
+    if cells[column] == cells[column + 1]:
+        return cells[column]
     return [twin if own in empty else own for own, twin in zip(cells[column], cells[column + 1], strict=True)]
 
 
@@ -109,7 +111,7 @@ def _check(block: Block, width: int) -> None:
             raise InputError(block.file, line, cause, "number words from 1, with blank lines only between sentences")
 
 
-def _heads(block: Block, cells: list[str], id: str) -> list[int]:
+def _heads(block: Block, cells: Sequence[str], id: str) -> list[int]:
     if not _NUMBERS.fullmatch("\t".join(cells)):
         at = next(at for at, cell in enumerate(cells) if not _NUMBERS.fullmatch(cell))
         cause = f"the head of {quoted(block.rows[at][_FORM])} is {quoted(cells[at])}, not the number of a word"

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
+from sys import intern
 
 from fst.errors import InputError, quoted, some, warn
 from fst.streams import Source, split_fields
@@ -25,12 +26,12 @@ def read_symbols(
     """Each line's symbols, by what `id_of` makes of its id."""
     symbols: dict[str, Sequence[str]] = {}
     places: dict[str, tuple[Source, int]] = {}
-    once = dict[str, str]().setdefault  # One object for each symbol saves memory, and every later look-up is quicker.
     for source in sources:
         for number, written, line in lines(source):
             if (id := id_of(written)) in symbols:
                 raise duplicate_id(source.name, number, id, f"at {places[id][0].name}:{places[id][1]}")
-            symbols[id], places[id] = tuple(map(once, line, line)), (source, number)
+            # One object for each symbol saves memory, and every later look-up is quicker.
+            symbols[id], places[id] = tuple(map(intern, line)), (source, number)
     return symbols
 
 
@@ -43,7 +44,9 @@ def from_symbols(
     times: Mapping[str, Sequence[tuple[float, float]]] | None = None,
 ) -> Corpus:
     """A corpus from each utterance's symbols. Whether they are tagged is decided for all of them at once."""
-    counts = Counter(chain.from_iterable(symbols.values()))
+    counts = dict.fromkeys(chain.from_iterable(symbols.values()), 1)
+    if len({separator in symbol for symbol in counts}) > 1:  # Only a mixture is decided by numbers.
+        counts = Counter(chain.from_iterable(symbols.values()))
     marks = {mark: (mark, None) for mark in MARKS if counts.pop(mark, 0)}
     tagged, meanings = interpret(counts, separator, name)
     if markers := {symbol: ("", None) for symbol in counts if symbol not in meanings}:

@@ -2,28 +2,28 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING, TypeAlias
+
 from fst.errors import InputError, check_choice
+from fst.lazy import later
 from latscore.analysis.comparison import CompareResult
-from latscore.analysis.enrichment import EnrichResult
-from latscore.analysis.frames import FramesResult
-from latscore.analysis.lattice_info import InfoResult
-from latscore.analysis.oracle import OracleResult
-from latscore.analysis.sweep import SweepResult
 from latscore.choices import REPORT_FORMATS
 from latscore.report import markup
 from latscore.report.alignments import alignment_text
 from latscore.report.blocks import Block, Paragraph, Table
 from latscore.report.compare_tables import compare_blocks
 from latscore.report.documents import json_text, with_details
-from latscore.report.enrich_tables import enrich_blocks
-from latscore.report.frame_tables import frame_blocks
 from latscore.report.groups import split
-from latscore.report.lattice_tables import info_blocks, oracle_blocks, points_table, sweep_blocks
 from latscore.report.score_tables import detail_tables, interval_table, score_blocks
 from latscore.report.terminal import terminal_text
 from latscore.report.views import Details, Result, noun_of, views_of
 
-Reportable = Result | SweepResult | OracleResult | InfoResult | FramesResult | EnrichResult
+if TYPE_CHECKING:
+    from latscore.report import html, studies
+else:  # They load matplotlib, and the code of all other commands.
+    html, studies = later("latscore.report.html"), later("latscore.report.studies")
+
+Reportable: TypeAlias = "Result | studies.Study"
 
 _MARKUP = {"csv": markup.csv_text, "markdown": markup.markdown_text, "latex": markup.latex_text}
 
@@ -45,14 +45,7 @@ def render(
     check_choice("the format", format, (*REPORT_FORMATS, "html"))
     details = Details(per_speaker, per_utterance, max(confusions, 0), alignments or only_wrong, only_wrong)
     if format == "html":
-        if isinstance(result, InfoResult | FramesResult):
-            what = "lattice sizes" if isinstance(result, InfoResult) else "frame scores"
-            raise InputError(cause=f"{what} have no HTML report", remedy="choose another format")
-        if isinstance(result, EnrichResult):
-            raise InputError(cause="the `enrich` commands have no HTML report", remedy="choose another format")
-        from latscore.report.html import html_text  # It loads matplotlib, which takes a while.
-
-        return html_text(result)
+        return html.html_text(result if isinstance(result, Result) else studies.with_page(result))
     if format == "json":
         return json_text(with_details(result, details) if isinstance(result, Result) else result.to_dict())
     if details.alignments and format != "text":
@@ -69,16 +62,8 @@ def render(
 
 def _blocks(result: Reportable, format: str, details: Details) -> list[Block]:
     """Formats other than text also get the tables that are too long for a first look."""
-    if isinstance(result, SweepResult):
-        return [*sweep_blocks(result), *([points_table(result)] if format != "text" else [])]
-    if isinstance(result, OracleResult):
-        return oracle_blocks(result)
-    if isinstance(result, FramesResult):
-        return frame_blocks(result)
-    if isinstance(result, InfoResult):
-        return info_blocks(result, per_utterance=details.per_utterance)
-    if isinstance(result, EnrichResult):
-        return enrich_blocks(result, whole=format != "text")
+    if not isinstance(result, Result):
+        return studies.blocks(result, whole=format != "text", per_utterance=details.per_utterance)
     views = views_of(result)
     blocks = compare_blocks(result) if isinstance(result, CompareResult) else score_blocks(result)
     if isinstance(result, CompareResult) and format != "text":
