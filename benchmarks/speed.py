@@ -149,20 +149,7 @@ def transcripts(options: argparse.Namespace, folder: Path, _: Path) -> None:
         agree("the errors", {"latscore": errors(score)} | {name: int(output_of(one)) for name, one in commands.items()})
         if sclite:
             files = ["-r", place / "ref.trn", "trn", "-h", place / "hyp.trn", "trn"]
-            commands["sclite"] = [
-                *sclite,
-                *files,
-                "-i",
-                "spu_id",
-                "-s",
-                "-e",
-                "utf-8",
-                "-o",
-                "rsum",
-                "stdout",
-                "-f",
-                "0",
-            ]
+            commands["sclite"] = [*sclite, *files, *shlex.split("-i spu_id -s -e utf-8 -o rsum stdout -f 0")]
             sums = re.findall(r"\d+", next(one for one in output_of(commands["sclite"]).splitlines() if "Sum " in one))
             agree(
                 "the errors by sclite's costs",
