@@ -40,6 +40,26 @@ def test_real_pocketsphinx_lattices(shared, folder):
     assert [one["wer"].errors for one in latscore.score(ref, folder).by_utterance("oracle").values()] == [4, 0, 2, 1, 0]
 
 
+@pytest.mark.parametrize(
+    ("name", "nodes", "links", "added"),
+    [
+        ("slf/sphinx4/correct.slf", 54, 96, 2),
+        ("slf/multisphinx/050c0103.slf", 171, 779, 2),
+        ("sphinx-lat/sphinx3/pittsburgh.lat.gz", 25 - 9, 27 - 11, 1),  # 3, 4, 11, 12, 14, 15, 17, 21, 22 lead nowhere.
+    ],
+)
+def test_real_lattices_keep_each_node_and_link_of_a_complete_path(shared, name, nodes, links, added):
+    (lattice,) = fst.read_lattices(shared / "wild" / name)
+    assert (lattice.num_states - added, lattice.num_arcs - added) == (nodes, links)
+
+
+@pytest.mark.parametrize(("folder", "added"), [("slf", 2), ("sphinx-lat", 1)])
+@pytest.mark.filterwarnings("ignore:.*not read, as they are not lattices")
+def test_the_sizes_of_real_pocketsphinx_lattices(shared, folder, added):
+    links = [one.num_arcs - added for one in fst.read_lattices(shared / "wild" / folder / "pocketsphinx-librivox")]
+    assert (min(links), max(links)) == (1769, 4734)
+
+
 def test_real_plf(shared):
     stem = shared / "wild/plf/fisher-callhome/callhome_evltest"
     ref = dict(enumerate(stem.with_suffix(".oracle.txt").read_text().splitlines(), 1))
