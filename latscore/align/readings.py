@@ -16,6 +16,7 @@ from fst.jit import Ints, offsets
 from fst.limits import Limits
 from latscore.align.graphs import NO_ITEM, Graph, align_graphs
 from latscore.corpus.alternations import CLOSE, OPEN, OR
+from latscore.corpus.dropping import without
 from latscore.corpus.model import Corpus, Utterance, traits
 from latscore.corpus.symbols import Meaning
 
@@ -149,7 +150,7 @@ class _Readings:
         for arc, word in spellings.items():
             words[self.position[arc]] = word
         flat = replace(flat, id=one.id, words=words, speaker=one.speaker, document=one.document, _optional=None)
-        return flat._without(set(range(len(words))) - kept), len(steps) - len(kept)
+        return without(flat, set(range(len(words))) - kept), len(steps) - len(kept)
 
 
 class _Matches:

@@ -12,6 +12,7 @@ from dataclasses import replace
 
 from fst.errors import InputError, quoted
 from fst.streams import Source, split_fields
+from latscore.corpus.dropping import without
 from latscore.corpus.model import Utterance
 
 OPEN, OR, CLOSE = "\t{", "\t/", "\t}"
@@ -66,7 +67,7 @@ def folded(flat: Utterance) -> Utterance:
     """The utterance that some words and marks stand for."""
     if MARKS.isdisjoint(flat.words):
         return flat
-    return replace(flat._without(_off_first_reading(flat.words)), _markup=flat)
+    return replace(without(flat, _off_first_reading(flat.words)), _markup=flat)
 
 
 def changed(one: Utterance, change: Callable[[Utterance], Utterance]) -> Utterance:

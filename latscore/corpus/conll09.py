@@ -10,7 +10,8 @@ from fst.errors import InputError, counted, quoted, warn
 from fst.streams import Source
 from latscore.corpus import columns
 from latscore.corpus.columns import Block
-from latscore.corpus.model import Columns, Corpus, Predicate, Traits, Utterance, columns_of, without_markers
+from latscore.corpus.dropping import without_markers
+from latscore.corpus.model import Columns, Corpus, Predicate, Traits, Utterance, columns_of
 from latscore.corpus.trees import check_range, find_cycle
 
 _ID, _FORM, _LEMMA, _POS, _FEAT, _HEAD, _DEPREL, _PRED = 0, 1, 2, 4, 6, 8, 10, 13

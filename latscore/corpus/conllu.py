@@ -13,6 +13,7 @@ from fst.errors import InputError, quoted, warn
 from fst.streams import Source, split_fields
 from latscore.choices import TAG_COLUMNS
 from latscore.corpus import columns
+from latscore.corpus.dropping import without_markers
 from latscore.corpus.model import (
     Columns,
     Corpus,
@@ -22,7 +23,6 @@ from latscore.corpus.model import (
     columns_of,
     duplicate_id,
     traits,
-    without_markers,
 )
 from latscore.corpus.symbols import nfc
 from latscore.corpus.trees import check_tree

@@ -18,7 +18,8 @@ from fst.streams import Source, StrPath, split_fields
 from latscore.choices import REF_FORMATS
 from latscore.corpus import conll09, conllu, exports, nist, other_texts, props, records, text
 from latscore.corpus.alternations import with_alternations
-from latscore.corpus.model import Corpus, Utterance, duplicate_id, traits, without_markers
+from latscore.corpus.dropping import without_markers
+from latscore.corpus.model import Corpus, Utterance, duplicate_id, traits
 from latscore.corpus.symbols import check_separator, nfc
 from latscore.corpus.trees import check_tree
 

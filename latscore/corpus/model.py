@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, ItemsView, Iterable, Iterator, Mapping, Sequence, ValuesView
-from dataclasses import dataclass, field, replace
-from itertools import accumulate, pairwise
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from fst.errors import InputError, quoted, some, warn
+from fst.errors import InputError, quoted
 from latscore.corpus.frames import Frame
-from latscore.corpus.symbols import MARKERS
-
-T = TypeVar("T")
 
 
 class Token(NamedTuple):
@@ -152,54 +147,6 @@ class Utterance:
     def text(self) -> str:
         return " ".join(self.words)
 
-    def _without(self, dropped: Collection[int]) -> Utterance:
-        """Remove the words at some positions. Their dependents move to the nearest ancestor that remains.
-
-        Their roles go with them: a span shrinks, and a predicate takes its arguments along.
-        """
-        kept = [position for position in range(len(self.words)) if position not in dropped]
-
-        def rest(part: Sequence[T] | None) -> list[T] | None:
-            return None if part is None else [part[position] for position in kept]
-
-        heads = rest(self.heads)
-        if self.heads is not None and heads is not None:
-            number = {0: 0} | {old + 1: new for new, old in enumerate(kept, 1)}
-            for position, head in enumerate(heads):
-                for _ in dropped:  # No way up is longer, unless it is a cycle.
-                    if head in number:
-                        break
-                    head = self.heads[head - 1]
-                heads[position] = number.get(head, 0)
-        parts = {
-            name: rest(getattr(self, name))
-            for name in ("words", "tags", "relations", "times", "confidences", "_columns", "_optional")
-        }
-        predicates = self.predicates and _among(self.predicates, kept)
-        sentences = self._sentences and _shortened(self._sentences, kept)
-        return replace(self, heads=heads, predicates=predicates, _sentences=sentences, **parts)  # type: ignore[arg-type]
-
-
-def _shortened(sentences: Sequence[Sentence], kept: Sequence[int]) -> list[Sentence]:
-    ends = [bisect_left(kept, end) for end in accumulate((one.size for one in sentences), initial=0)]
-    return [one._replace(size=high - low) for one, (low, high) in zip(sentences, pairwise(ends), strict=True)]
-
-
-def _among(predicates: Iterable[Predicate], kept: Sequence[int]) -> list[Predicate]:
-    """Predicates and their arguments, renumbered for the positions that are kept."""
-
-    def moved(first: int, last: int) -> tuple[int, int]:
-        return bisect_left(kept, first - 1) + 1, bisect_left(kept, last)
-
-    found = []
-    for one in predicates:
-        arguments = [Argument(label, *moved(first, last)) for label, first, last in one.arguments]
-        position, end = moved(one.position, one.position)
-        if position == end:
-            left = tuple(argument for argument in arguments if argument.first <= argument.last)
-            found.append(one._replace(position=position, arguments=left))
-    return found
-
 
 @dataclass(frozen=True, slots=True)
 class Traits:
@@ -300,29 +247,6 @@ def tags_outside(used: Counter[str], known: Collection[str]) -> tuple[list[str],
     """The tags that are not known, commonest first, and their share of all uses."""
     unknown = [tag for tag, _ in used.most_common() if tag not in known]
     return unknown, sum(used[tag] for tag in unknown) / max(used.total(), 1)
-
-
-def without_words(corpus: Corpus, unwanted: Collection[str]) -> Corpus:
-    """The corpus with some words left out, and its trees still whole."""
-    if not unwanted:
-        return corpus
-    unwanted = frozenset(unwanted)
-    return Corpus(
-        (
-            one
-            if unwanted.isdisjoint(one.words)
-            else one._without({i for i, w in enumerate(one.words) if w in unwanted})
-            for one in corpus.values()
-        ),
-        traits(corpus),
-    )
-
-
-def without_markers(corpus: Corpus) -> Corpus:
-    markers = sorted({word for one in corpus.values() for word in MARKERS.intersection(one.words)})
-    if markers:
-        warn(f"{traits(corpus).name}: left out, as they are not words: {some(markers)}")
-    return without_words(corpus, markers)
 
 
 def duplicate_id(name: str | None, line: int | None, id: str, before: str = "") -> InputError:

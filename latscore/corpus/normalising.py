@@ -13,6 +13,7 @@ from functools import cache
 from fst.errors import InputError, quoted
 from fst.streams import Source, StrPath, split_fields
 from latscore.corpus.alternations import MARKS, changed
+from latscore.corpus.dropping import without
 from latscore.corpus.model import Corpus, Utterance, traits
 from latscore.corpus.symbols import is_filler, nfc
 
@@ -120,7 +121,7 @@ class Normaliser:
         tags = one.tags and list(map(self.tag, one.tags))
         relations = one.relations and list(map(self.relation, one.relations))
         one = replace(one, words=words, tags=tags, relations=relations, _columns=columns)
-        return one._without(dropped) if dropped else one
+        return without(one, dropped) if dropped else one
 
 
 def _with_optional(one: Utterance) -> Utterance:

@@ -14,7 +14,8 @@ from fst.errors import InputError, quoted
 from fst.streams import Source
 from latscore.corpus import columns
 from latscore.corpus.columns import Block
-from latscore.corpus.model import Argument, Corpus, Predicate, Traits, Utterance, traits, without_markers
+from latscore.corpus.dropping import without_markers
+from latscore.corpus.model import Argument, Corpus, Predicate, Traits, Utterance, traits
 
 NO_WORD = "_"
 

@@ -11,6 +11,7 @@ from sys import intern
 from fst.errors import InputError, quoted, some, warn
 from fst.streams import Source, split_fields
 from latscore.corpus.alternations import MARKS, folded
+from latscore.corpus.dropping import without
 from latscore.corpus.model import Corpus, Traits, Utterance, duplicate_id, traits
 from latscore.corpus.other_texts import Line
 from latscore.corpus.symbols import interpret
@@ -64,7 +65,7 @@ def from_symbols(
     if times:
         found = (replace(one, times=times[one.id]) for one in found)
     if markers:
-        found = (one._without({at for at, word in enumerate(one.words) if not word}) for one in found)
+        found = (without(one, {at for at, word in enumerate(one.words) if not word}) for one in found)
     return Corpus(map(folded, found) if marks else found, Traits(name, tagged=tagged, numbered=numbered))
 
 

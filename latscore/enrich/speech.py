@@ -12,6 +12,7 @@ from fst.streams import Source, StrPath, split_fields
 from latscore.annotate.hmm import UNKNOWN_TAG, UNKNOWN_WORD, Hmm, is_unknown
 from latscore.corpus import files
 from latscore.corpus.conllu import with_column
+from latscore.corpus.dropping import without
 from latscore.corpus.files import Transcripts
 from latscore.corpus.model import Corpus, Utterance, columns_of, tag_set, traits
 from latscore.corpus.normalising import Normaliser, is_punctuation
@@ -122,4 +123,4 @@ class Speech:
         if tags and UNKNOWN_WORD in words:
             tags = [UNKNOWN_TAG if word == UNKNOWN_WORD else tag for word, tag in zip(words, tags, strict=True)]
         one = replace(one, words=words, tags=tags)
-        return one._without(dropped) if dropped else one
+        return without(one, dropped) if dropped else one

@@ -14,6 +14,7 @@ import numpy as np
 from fst.batch import Batch
 from latscore.annotate.frames import machines
 from latscore.annotate.frames.notation import HEAD, Line, Text, can_write, escaped, lines, unescaped, written
+from latscore.corpus.dropping import without
 from latscore.corpus.model import Columns, Utterance, columns_of
 
 _OTHER = 1
@@ -78,7 +79,7 @@ class Units:
                     start = span[-1]
                     break
             start += 1
-        return replace(sentence, words=words, tags=tags, _columns=columns)._without(dropped) if dropped else sentence
+        return without(replace(sentence, words=words, tags=tags, _columns=columns), dropped) if dropped else sentence
 
 
 def _unit(line: Line) -> Unit:
