@@ -20,6 +20,8 @@ def without(utterance: Utterance, dropped: Collection[int]) -> Utterance:
 
     Their roles go with them: a span shrinks, and a predicate takes its arguments along.
     """
+    if not dropped:
+        return utterance
     kept = [position for position in range(len(utterance.words)) if position not in dropped]
 
     def rest(part: Sequence[T] | None) -> list[T] | None:
@@ -71,7 +73,8 @@ def without_markers(corpus: Corpus) -> Corpus:
     warn(f"{traits(corpus).name}: left out, as they are not words: {some(sorted(markers))}")
 
     def cleaned(one: Utterance) -> Utterance:
-        dropped = {position for position, word in enumerate(one.words) if word in markers}
-        return without(one, dropped) if dropped else one
+        if markers.isdisjoint(one.words):
+            return one
+        return without(one, {position for position, word in enumerate(one.words) if word in markers})
 
     return Corpus(map(cleaned, corpus.values()), traits(corpus))

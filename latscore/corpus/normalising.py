@@ -121,7 +121,7 @@ class Normaliser:
         tags = one.tags and list(map(self.tag, one.tags))
         relations = one.relations and list(map(self.relation, one.relations))
         one = replace(one, words=words, tags=tags, relations=relations, _columns=columns)
-        return without(one, dropped) if dropped else one
+        return without(one, dropped)
 
 
 def _with_optional(one: Utterance) -> Utterance:

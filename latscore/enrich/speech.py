@@ -123,4 +123,4 @@ class Speech:
         if tags and UNKNOWN_WORD in words:
             tags = [UNKNOWN_TAG if word == UNKNOWN_WORD else tag for word, tag in zip(words, tags, strict=True)]
         one = replace(one, words=words, tags=tags)
-        return without(one, dropped) if dropped else one
+        return without(one, dropped)
