@@ -24,8 +24,8 @@ from latscore.corpus.respelling import Edit, respelt
 from latscore.corpus.symbols import Meaning
 from latscore.corpus.utterances import Corpus, Utterance, traits
 
-_EDIT, _SCLITE, _TAG = 1 << 40, 1 << 18, 1 << 6
-"""Prices in tiers: an edit, a unit of sclite's costs, and a wrong tag. An empty branch costs 1."""
+_EDIT, _SCLITE = 1 << 40, 1 << 18
+"""Prices in tiers: an edit, and a unit of sclite's costs. An empty branch costs 1."""
 _BARRED = 1 << 52
 """Of any error inside a detour. No best alignment pays it."""
 
@@ -49,7 +49,7 @@ class Prices(NamedTuple):
         """The fewest edits, and among those sclite's choice; or sclite's choice alone."""
         edit = 0 if policy == "sclite" else _EDIT
         wrong = edit + 4 * _SCLITE
-        return cls(wrong, edit + 3 * _SCLITE, 2 * _SCLITE, wrong if by_pairs else _TAG, 1)
+        return cls(wrong, edit + 3 * _SCLITE, 2 * _SCLITE, wrong if by_pairs else 0, 1)
 
     @classmethod
     def of_settling(cls, policy: str) -> tuple[Prices, Prices]:
@@ -81,6 +81,7 @@ def choose_readings(
 
     A fragment and the word that it matches are both spelt as in the hypothesis. For counting `characters`, they are
     spelt as in the reference, and the third result is the number of the reference's characters that are left out.
+    Where a wrong tag has no price, tags choose only among branches with the same words, so they change no word.
     """
     fragments, omitted, found = traits(ref).fragments, np.zeros(len(ref), np.int64), {}
     for index, (wanted, given) in enumerate(zip(ref.values(), hyp.values(), strict=True)):
@@ -89,6 +90,9 @@ def choose_readings(
             check_cells(wanted.id, ours.graph, [theirs.graph], limits, traits(ref).name)
             matches = Matches(ours, theirs.meanings, fragments, theirs.literal)
             (steps,) = align_graphs(ours.graph, [theirs.graph], matches.prices(prices))
+            if tagged and not prices.tag:
+                steps[:, 0] = ours.with_best_tags(steps, theirs, limits)
+                steps[:, 1] = theirs.with_best_tags(steps[:, ::-1], ours, limits)
             pairs = matches.same_words(steps, ours.graph, theirs.graph)
             wanted, left_out = ours.along(steps, {} if characters else {arc: word for arc, _, _, word in pairs})
             given, also_left_out = theirs.along(steps[:, ::-1], {arc: word for _, word, arc, _ in pairs if characters})
@@ -228,6 +232,35 @@ class Readings:
         graph = Graph(first_arc, target, item_of, gaps, insertion=np.where(order < graph.states, 0, _BARRED))
         meanings, literal = [*self.meanings, *items], self.literal + [True] * len(items)
         return Readings(self.utterance, graph, place, meanings, literal, detour, detours, len(self.meanings))
+
+    def with_best_tags(self, steps: Ints, other: Readings, limits: Limits) -> Ints:
+        """The steps' first column, moved to the branches that have the same words and most of their partners' tags."""
+        graph, arcs = self.graph, steps[:, 0].copy()
+        if self.utterance._markup is None or len({word for word, _ in self.meanings}) == len(self.meanings):
+            return arcs
+        has_word, codes = graph.item != NO_ITEM, dict[object, int]()
+        written = zip(map(self.meanings.__getitem__, graph.item), graph.gap.tolist(), strict=True)
+        # The price of a gap tells an optional word from the same word without brackets.
+        own = np.array(
+            [[codes.setdefault(key, len(codes)) for key in ((word, gap), tag)] for (word, tag), gap in written]
+        )
+        taken = np.flatnonzero((arcs >= 0) & has_word[arcs])
+        wanted = own[arcs[taken]]
+        for row, partner in enumerate(steps[taken, 1].tolist()):
+            if partner >= 0:
+                wanted[row, 1] = codes.get(other.meanings[other.graph.item[partner]][1], -1)
+        (ours, our_items), (theirs, their_items) = (
+            np.unique(one, axis=0, return_inverse=True) for one in (own, wanted)
+        )
+        branches = Graph(
+            graph.first_arc, graph.target, np.where(has_word, our_items.ravel(), NO_ITEM), _EDIT * has_word
+        )
+        places = np.arange(len(taken) + 1)
+        words = Graph(np.append(places, len(taken)), places[1:], their_items.ravel(), np.full(len(taken), _EDIT))
+        check_cells(self.utterance.id, branches, [words], limits, None)
+        (found,) = align_graphs(branches, [words], (theirs[:, None] != ours) @ np.array([_EDIT, 1]))
+        arcs[taken] = found[found[:, 1] >= 0, 0]
+        return arcs
 
     def along(self, steps: Ints, spellings: dict[int, str]) -> tuple[Utterance, int]:
         """The words on the arcs of the steps' first column, and how many optional ones among them are left out."""

@@ -34,8 +34,8 @@ def ser(aligned: AlignedWords) -> Ints:
 
 def cer(aligned: AlignedWords) -> Ints:
     """One space between words counts as a character. So do those of optional words that were left out."""
-    prices, tagged = Prices.of_policy(aligned.policy, by_pairs=False), Needs.TAGS in aligned.available
-    ref, hyp, omitted = choose_readings(*aligned.written, prices, tagged, aligned.limits, characters=True)
+    prices = Prices.of_policy(aligned.policy, by_pairs=False)
+    ref, hyp, omitted = choose_readings(*aligned.written, prices, False, aligned.limits, characters=True)
     ref, hyp = (Corpus(Utterance(one.id, tuple(one.text)) for one in corpus.values()) for corpus in (ref, hyp))
     counts = wer(AlignedWords(ref, hyp, aligned.policy))
     counts[:, 1] += omitted

@@ -72,6 +72,33 @@ def test_each_measure_takes_its_own_branch(tmp_path):
     assert result.confusions()["tag"] == [("X", "Y", 2)]
 
 
+def test_tags_choose_only_among_branches_with_the_same_words(tmp_path):
+    """One insertion in two words ties with one deletion in four, and sclite takes the first branch."""
+    for tag in "XY":
+        result = one_line(tmp_path, "{ a|Y / a|X b|X c|X } { d|X / d|Y }", f"a|{tag} b|{tag} d|{tag}")
+        assert errors(result) == errors(one_line(tmp_path, "{ a / a b c } d", "a b d")) == (1, 2)
+        assert result.paths["best"]["pos"].correct == 1 + (tag == "Y")
+    assert one_line(tmp_path, "d|Y", "{ d|X / d|Y }").paths["best"]["pos"].correct == 1
+
+
+TAGGED = st.lists(
+    st.sampled_from(["a|X", "a|Y", "ab|X", "ab|Y", "b|X", "(a|X)", "(a|Y)", "a-|Y", "(a-|X)"]), max_size=3
+)
+TAGGED_LINE = st.lists(st.lists(TAGGED, min_size=1, max_size=3), max_size=3).map(
+    lambda groups: "c|X " + " ".join("{ " + " / ".join(" ".join(one) or "@" for one in own) + " }" for own in groups)
+)
+
+
+@settings(max_examples=100)
+@given(TAGGED_LINE, TAGGED_LINE, st.sampled_from(["matches", "sclite"]), st.booleans())
+def test_tags_change_no_measure_of_words(tmp_path_factory, ref, hyp, align, fragments):
+    folder = tmp_path_factory.mktemp("tags")
+    options = {"optional_words": True, "fragments": fragments, "align": align, "cer": True}
+    tagged = quietly(one_line, folder, ref, hyp, **options).paths["best"]
+    plain = quietly(one_line, folder, *(re.sub(r"\|.", "", side) for side in (ref, hyp)), **options).paths["best"]
+    assert {key: tagged[key] for key in ("wer", "ser", "cer")} == dict(plain)
+
+
 def test_systems_that_take_different_branches_are_compared(tmp_path):
     ref = "a b { c d / e } f g (u)\np q r s t (v)\n"
     files = files_in(
