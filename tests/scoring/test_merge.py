@@ -16,7 +16,7 @@ from transcripts import errors, files_in, quietly
 REF, TREES = EXAMPLES / "data/eval/text.pos", EXAMPLES / "treebank/eval.conllu"
 JOINT, WORD = (EXAMPLES / f"exp/{name}/decode_eval" for name in ("joint", "word"))
 ROLES, SPANS = EXAMPLES / "roles/eval.conllu", EXAMPLES / "roles/eval.props"
-STORED = {name: ROOT / f"tests/data/version-1.{name}.result.json" for name in ("lattices", "roles")}
+STORED = {name: ROOT / f"tests/data/version-1.{name}.result.json" for name in ("lattices", "roles", "segments")}
 DETAILS = (
     "--json",
     "--per-utterance",
@@ -182,6 +182,21 @@ def test_results_of_the_first_version_open_whole():
     (show,) = roles.hypotheses["best"].values()
     assert (errors(roles), roles.paths["best"]["las"].correct) == ((1, 18), 16)  # Both adjectives hang wrongly.
     assert (show.predicates[0].roleset, show.predicates[0].arguments[0]) == ("read.01", ("ARG2", 2, 2))
+
+
+def test_a_stored_result_with_the_optional_keys_equals_a_fresh_one(write):
+    """So the hashes of readings, sentences, segments and tables have not changed either."""
+    sentences = "d1 1 ann 0 1 { so / well } we wait", "d1 1 ann 1 2 (uh) here", "d2 1 bob 0 1 they go"
+    ref = write("ref.stm", "\n".join([*sentences, "d2 1 bob 1 2 home now"]))
+    hyp = write("hyp.csv", "utt,hyp\ns1,well we weight\ns3,they go\ns4,home now\n")
+    segments = write("segments", "s1 d1 0 1\ns2 d1 1 2\ns3 d2 0 1\ns4 d2 1 2\n")
+    flags = {"documents": True, "optional_words": True, "map_words": {"now": "today"}, "columns": "id=utt"}
+    stored = latscore.merge(STORED["segments"])
+    assert (errors(stored), stored.missing) == ((2, 9), ("s2",))
+    systems = {"stored": STORED["segments"], "fresh": hyp}
+    fresh = quietly(latscore.compare, ref, systems, segments=segments, resamples=100, **flags).systems["fresh"]
+    assert fresh.paths == stored.paths
+    assert "segments=b5e78c3f5fc5" in fresh.signature
 
 
 @pytest.mark.parametrize("name", STORED)
