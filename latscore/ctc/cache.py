@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst.errors import InputError, collected_warnings, warn
+from fst.io.hashes import long_hash
 from fst.io.outputs import write_whole
 from latscore.models.parsing.udpipe_training import cache_folder
 
@@ -29,7 +29,7 @@ class Cache:
 
     def get(self, kind: str, key: object, make: Callable[[], Entry]) -> Entry:
         """The entry for a key that JSON can hold; None is never kept. Its maker's warnings are given each time."""
-        name = digest([json.dumps([VERSION, key], sort_keys=True).encode()])
+        name = long_hash([json.dumps([VERSION, key], sort_keys=True).encode()])
         file = cache_folder() / kind / f"{name}.npz"
         if key is None or (stored := _load(file)) is None:
             with collected_warnings() as warnings:
@@ -51,13 +51,6 @@ class Cache:
             if not self._warned:
                 warn(f"cannot keep work in {cache_folder()}; set LATSCORE_CACHE to a folder you can write to")
             self._warned = True
-
-
-def digest(blocks: Iterable[bytes]) -> str:
-    hashed = hashlib.sha256()
-    for block in blocks:
-        hashed.update(block)
-    return hashed.hexdigest()[:32]
 
 
 def _load(file: Path) -> Entry | None:

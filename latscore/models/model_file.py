@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import io
 import json
 import lzma
@@ -15,6 +14,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fst.errors import InputError
+from fst.io.hashes import short_hash
 from fst.io.outputs import write_whole
 from fst.io.streams import Source, StrPath
 
@@ -38,7 +38,7 @@ class Part:
     @property
     def fingerprint(self) -> str:
         """How signatures name it: equal for equal models, wherever they are stored."""
-        return f"{self.method}:{hashlib.sha256(self.data).hexdigest()[:12]}"
+        return f"{self.method}:{short_hash([self.data])}"
 
 
 def save(parts: Mapping[str, Part], path: StrPath) -> None:

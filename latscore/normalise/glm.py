@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fst.errors import InputError, quoted
+from fst.io.hashes import json_hash
 from fst.io.streams import Source
 from latscore.corpus.alternations import CLOSE, MARKS, OPEN, OR
 from latscore.corpus.respelling import Words
 from latscore.corpus.symbols import nfc
-from latscore.normalise.tables import digest
 
 _UPPER = str.maketrans(string.ascii_lowercase, string.ascii_uppercase)
 _SECTION = re.compile(r';;\s+INPUT_DEPENDENT_APPLICATION\s*=\s*"([^"]*)"')
@@ -57,7 +57,7 @@ class Glm:
 
     @property
     def digest(self) -> str:
-        return digest([(line.inputs.pattern, line.content[:4]) for line in self._lines])
+        return json_hash([(line.inputs.pattern, line.content[:4]) for line in self._lines])
 
     def rules(self, *kinds: str) -> Rules:
         """Those for an input of some kinds, such as "ctm" and "hyp"."""

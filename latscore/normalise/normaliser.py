@@ -10,6 +10,7 @@ from itertools import chain
 from typing import Generic, TypeVar
 
 from fst.errors import InputError, quoted, warn
+from fst.io.hashes import json_hash
 from fst.io.streams import Source
 from latscore.corpus.alternations import CLOSE, MARKS, OPEN, all_readings, changed, either
 from latscore.corpus.dropping import without
@@ -22,7 +23,7 @@ from latscore.normalise.rewriting import rewrites
 from latscore.normalise.spelling import Spelling, has_single_quotes, is_bracketed, without_single_quotes
 from latscore.normalise.splits import Splits
 from latscore.normalise.spoken import without_punct
-from latscore.normalise.tables import WordMap, digest, read_rows, tag_map
+from latscore.normalise.tables import WordMap, read_rows, tag_map
 from latscore.normalise.whisper import Whisper
 from latscore.options import Files, Ignoring, Measures, Normalising
 from latscore.options_base import Options, options_of
@@ -124,7 +125,7 @@ class Normaliser:
             "tokens": self.options.tokens if self.options.tokens not in ("auto", "given") else "",
             "glm": self._glm.digest if self._glm else "",
             "map-words": self._map.digest if self._map.entries else "",
-            "map-tags": digest(self._tags) if self._tags else "",
+            "map-tags": json_hash(self._tags) if self._tags else "",
             "ignore": self.ignore,
         }
         return {key: value for key, value in found.items() if value}

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from fst.errors import InputError, quoted, some, warn
+from fst.io.hashes import json_hash
 from fst.io.streams import Source, StrPath, split_fields
 from latscore.corpus.respelling import Edit, Words
 from latscore.corpus.symbols import MARKERS, nfc
@@ -20,11 +19,6 @@ class Row(NamedTuple):
     line: int | None
     old: Words
     new: Words
-
-
-def digest(content: object) -> str:
-    """The short hash that names a table in a signature."""
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:12]
 
 
 def read_rows(table: Table, encoding: str | None) -> list[Row]:
@@ -86,7 +80,7 @@ class WordMap:
 
     @property
     def digest(self) -> str:
-        return digest({" ".join(old): " ".join(new) for old, new in self.entries.items()})
+        return json_hash({" ".join(old): " ".join(new) for old, new in self.entries.items()})
 
     def edits(self, words: Sequence[str]) -> Iterator[Edit]:
         done = 0

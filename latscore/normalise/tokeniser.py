@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import chain
 
 from fst.errors import InputError, some, warn
+from fst.io.hashes import json_hash
 from latscore.corpus.alternations import all_readings
 from latscore.corpus.respelling import Words
 from latscore.corpus.symbols import Meaning, is_filler
@@ -18,7 +19,6 @@ from latscore.normalise.spelling import HYPHENS, is_punctuation
 from latscore.normalise.split_or_whole import Hypothesis, refuse_if_split
 from latscore.normalise.splits import Evidence, Splits
 from latscore.normalise.spoken import SpokenTokens, may_be_joined, without_punct, words_alone
-from latscore.normalise.tables import digest
 
 MOST_READINGS = 1000
 """Of one word or phrase."""
@@ -220,7 +220,7 @@ class Tokeniser:
     def _treebank_digest(self) -> str:
         shown = self._treebank_evidence
         content = [sorted(shown.splits.items()), sorted(shown.whole.items())]
-        return digest(content) if any(content) else ""
+        return json_hash(content) if any(content) else ""
 
 
 def signed_splitting(splits: str | None) -> dict[str, str]:

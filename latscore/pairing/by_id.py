@@ -140,14 +140,25 @@ def all_ids(ref: Corpus) -> dict[str, None]:
 
 def by_case(ref: Corpus, hyp: Corpus, *, fold_case: bool) -> Corpus:
     """Pair ids that differ only in letter case, or warn of them."""
+    if not fold_case:
+        warn_of_case(ref, hyp)
+    return renamed(hyp, ids) if fold_case and (ids := _in_other_case(ref, hyp)) else hyp
+
+
+def warn_of_case(ref: Corpus, hyp: Corpus) -> None:
+    if others := _in_other_case(ref, hyp):
+        example = some(list(others.values()), 3)
+        warn(f"{traits(hyp).name} has {example} in another letter case; to pair such ids, pass --fold-case")
+
+
+def _in_other_case(ref: Corpus, hyp: Corpus) -> dict[str, str]:
+    """The reference's id for each of the hypothesis's that differs from it only in letter case."""
     if same_ids(ref, hyp):
-        return hyp
+        return {}
     known = all_ids(ref)
     unpaired = {id.casefold(): id for id in known if id not in hyp}
     others = {unpaired[id.casefold()]: id for id in hyp if id not in known and id.casefold() in unpaired}
-    if others and not fold_case:
-        warn(f"{traits(hyp).name} has {some(others, 3)} in another letter case; to pair such ids, pass --fold-case")
-    return renamed(hyp, {theirs: ours for ours, theirs in others.items()}) if others and fold_case else hyp
+    return {theirs: ours for ours, theirs in others.items()}
 
 
 def renamed(hyp: Corpus, ids: Mapping[str, str]) -> Corpus:

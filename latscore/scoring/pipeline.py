@@ -20,7 +20,7 @@ from latscore.models.plan import Job, carry_out, job_for, job_for_reference
 from latscore.normalise.tokeniser import signed_splitting
 from latscore.options import Cores, Counting, Measures, Normalising, TagColumn
 from latscore.pairing.by_document import units_of
-from latscore.pairing.by_id import Pairing, Units, by_case, pair_all, select
+from latscore.pairing.by_id import Pairing, Units, pair_all, select, warn_of_case
 from latscore.pairing.by_time import matched, with_words
 from latscore.scoring.experiment import Experiment, System
 from latscore.scoring.inputs import traits_of
@@ -100,7 +100,7 @@ def _search(experiment: Experiment, system: System, search: Search) -> Searched:
     units = _units(experiment, [one.hyp for one in experiment.systems], warnings=False)
     jobs = experiment.options.group(Cores).jobs
     searched = search.through(system.hyp, system.scale, units, experiment.oracle_by(system), jobs)
-    by_case(experiment.reference, searched.first, fold_case=False)  # For its warning.
+    warn_of_case(experiment.reference, searched.first)
     return searched
 
 

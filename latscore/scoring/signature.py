@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 import re
@@ -10,6 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from fst.io.hashes import short_hash
 from latscore.options_base import DECLARED, Option, Options, options_of
 from latscore.version import VERSION
 
@@ -22,14 +22,14 @@ PREDICTED_TAGS = "reference-tags-predicted-by"
 def settings_of(*groups: Options, found: Mapping[str, Setting | None]) -> dict[str, Setting]:
     """The settings that some options give, with those that the run `found`, such as a model's fingerprint."""
     settings = {key: value for key, value in found.items() if value is not None}
-    for options in groups:
+    for options in dict.fromkeys(groups):
         for name, one in options_of(type(options)).items():
             value = getattr(options, name)
             is_set = "always_signed" in one.details or value not in (one.default, ())
             if is_set and one.key and "signed_as" not in one.details:
                 settings[one.key] = _setting(one, value)
-    order = [one.key for one in DECLARED] + list(settings)
-    return dict(sorted(settings.items(), key=lambda item: order.index(item[0])))
+    declared = {one.key: settings[one.key] for one in DECLARED if one.key and one.key in settings}
+    return declared | settings
 
 
 def _setting(option: Option, value: Any) -> Setting:
@@ -49,9 +49,9 @@ def _setting(option: Option, value: Any) -> Setting:
 def _hash(data: object) -> str:
     """Of a file's or a table's content. A pipe or an iterator cannot be read a second time."""
     if isinstance(data, Mapping):
-        return hashlib.sha256(repr(sorted(map(repr, data.items()))).encode()).hexdigest()[:12]
+        return short_hash([repr(sorted(map(repr, data.items()))).encode()])
     if isinstance(data, str | os.PathLike) and os.path.isfile(data):
-        return hashlib.sha256(Path(data).read_bytes()).hexdigest()[:12]
+        return short_hash([Path(data).read_bytes()])
     return "given"
 
 

@@ -16,11 +16,12 @@ from numpy.typing import NDArray
 
 from fst.errors import InputError, quoted, require
 from fst.formats.kaldi import scp
+from fst.io.hashes import long_hash
 from fst.io.streams import Source, StrPath
 from fst.jit import Floats
 from latscore.ctc.acoustic.emissions import Item
 from latscore.ctc.acoustic.model import AcousticModel, model_identity
-from latscore.ctc.cache import Cache, Entry, digest
+from latscore.ctc.cache import Cache, Entry
 from latscore.formats.kaldi.data_directory import read_segments
 from latscore.options import Decoding
 
@@ -141,9 +142,9 @@ class Listener:
 def _content(recording: Path | str) -> tuple[str, bytes | None]:
     """Its hash, and what a command printed."""
     if isinstance(recording, Path):
-        return digest(Source.file(recording).blocks()), None
+        return long_hash(Source.file(recording).blocks()), None
     printed = b"".join(Source.command(recording).blocks())
-    return digest([printed]), printed
+    return long_hash([printed]), printed
 
 
 @contextmanager

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst.errors import InputError, require
+from fst.io.hashes import long_hash
 from fst.io.streams import BATCH_BYTES
 from fst.jit import Floats
 from latscore.ctc.acoustic.emissions import log_softmax
-from latscore.ctc.cache import digest
 
 _PROBE_SECONDS = (0.48, 4.32)
 """Every usual frame length divides the difference."""
@@ -40,7 +40,7 @@ def model_identity(name: str) -> str:
                     yield block
 
     with _loading(name):
-        return digest(blocks())
+        return long_hash(blocks())
 
 
 class AcousticModel:

@@ -8,11 +8,12 @@ from typing import Any, Protocol
 
 from fst.errors import InputError
 from fst.formats.locate import Place
+from fst.io.hashes import long_hash
 from fst.io.streams import Source
 from fst.jit import Bytes, Ints
 from latscore.corpus.symbols import Meaning, interpret
 from latscore.ctc.acoustic.tokens import Tokens
-from latscore.ctc.cache import Cache, Entry, digest
+from latscore.ctc.cache import Cache, Entry
 from latscore.ctc.language.backoff_model import BackoffModel, read_arpa
 from latscore.ctc.language.graph import build_graph
 from latscore.ctc.language.lexicon import check_coverage, spell_words
@@ -84,7 +85,7 @@ def open_network(reader: FileReader, options: Decoding, tokens: Tokens, cache: C
         sources = [] if data is None else [arpa] if arpa else reader.sources(data) if is_place(data) else None
         if sources is None or not all(source.is_file for source in sources):
             return None
-        return [digest(source.blocks()) for source in sources]
+        return [long_hash(source.blocks()) for source in sources]
 
     contents = [hashes(data) for data in (options.lm, options.text, options.treebank)]
     reading = reader.separator, reader.encoding, options.text_format, repr((options.columns, options.json_keys))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import math
 import os
@@ -11,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fst.errors import InputError, counted, require, some, warn
+from fst.io.hashes import short_hash
 from fst.io.streams import StrPath
 from fst.search.nbest import check_n
 from latscore.corpus.symbols import nfc
@@ -73,7 +73,7 @@ class FrameModel:
     @property
     def fingerprint(self) -> str:
         named = " ".join(part.fingerprint for part in self.parts().values())
-        return f"{_METHOD}:{hashlib.sha256(named.encode()).hexdigest()[:12]}"
+        return f"{_METHOD}:{short_hash([named.encode()])}"
 
 
 def open_frames(path: StrPath) -> FrameModel:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from fst.errors import InputError, quoted, require, warn
+from fst.io.hashes import short_hash
 from latscore.models.interfaces import Tags, Tree, Words
 
 
@@ -22,7 +22,7 @@ class SpacyPipeline:
             raise InputError(
                 self.name, None, cause, "give an installed pipeline's name, or a pipeline's folder"
             ) from None
-        digest = hashlib.sha256(self._nlp.to_bytes(exclude=["vocab", "tokenizer"])).hexdigest()[:12]
+        digest = short_hash([self._nlp.to_bytes(exclude=["vocab", "tokenizer"])])
         self.fingerprint = f"spacy:{digest}"
 
     def tag(self, sentences: Sequence[Words], column: str | None) -> Iterator[Tags]:

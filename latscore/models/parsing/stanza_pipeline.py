@@ -1,6 +1,5 @@
 """Stanza's published or self-trained models as a tagger or a parser. They are given the words, and never tokenise."""
 
-import hashlib
 import logging
 import os
 import re
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from fst.errors import InputError, require, some
+from fst.io.hashes import short_hash
 from latscore.models.interfaces import NO_TAG, Tags, Tree, Words, batches
 
 log = logging.getLogger("latscore")
@@ -148,10 +148,12 @@ class StanzaPipeline:
 
 def _fingerprint(config: dict[str, Any]) -> str:
     """A hash of the files that the tagger, the lemmatiser and the parser were loaded from."""
-    digest = hashlib.sha256()
-    paths = (path for key, path in sorted(config.items()) if key.startswith(_PROCESSORS) and key.endswith("_path"))
-    for path in filter(os.path.isfile, dict.fromkeys(paths)):
-        with open(path, "rb") as file:
-            while block := file.read(1 << 20):
-                digest.update(block)
-    return f"stanza:{digest.hexdigest()[:12]}"
+
+    def blocks() -> Iterator[bytes]:
+        paths = (path for key, path in sorted(config.items()) if key.startswith(_PROCESSORS) and key.endswith("_path"))
+        for path in filter(os.path.isfile, dict.fromkeys(paths)):
+            with open(path, "rb") as file:
+                while block := file.read(1 << 20):
+                    yield block
+
+    return f"stanza:{short_hash(blocks())}"

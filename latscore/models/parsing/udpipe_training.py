@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import logging
 import os
@@ -19,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from fst.errors import InputError, counted, warn
+from fst.io.hashes import long_hash
 from fst.parallel import thread_count
 from latscore.corpus.utterances import Corpus, Utterance, traits
 from latscore.models import model_file
@@ -49,7 +49,7 @@ class _Job:
     @property
     def key(self) -> str:
         described = json.dumps([model_file.VERSION, version("ufal.udpipe"), self.settings], sort_keys=True)
-        return hashlib.sha256(described.encode() + self.request).hexdigest()[:32]
+        return long_hash([described.encode(), self.request])
 
 
 def train(treebank: Corpus, roles: Sequence[str], epochs: int | None, jobs: int | None) -> dict[str, Part]:

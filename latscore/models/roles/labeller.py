@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import io
 import json
 import re
@@ -13,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fst.io.hashes import short_hash
 from fst.jit import Ints
 from latscore.corpus.utterances import Argument, Predicate, Utterance
 from latscore.metrics.roles import short_label
@@ -163,7 +163,7 @@ class RoleLabeller:
     def __init__(self, part: Part, chunker: Chunker) -> None:
         self.chunker, self.name, self.column = chunker, chunker.name, chunker.column
         described = json.dumps([part.fingerprint, chunker.part.fingerprint, dict(part.settings)], sort_keys=True)
-        self.fingerprint = f"{part.method}:{hashlib.sha256(described.encode()).hexdigest()[:12]}"
+        self.fingerprint = f"{part.method}:{short_hash([described.encode()])}"
         self._published = bool(part.settings["published"])
         self._long = {on: bool(part.settings["long_labels"][on]) for on in ("spans", "heads")}
         data = io.BytesIO(part.data)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from fst.io.hashes import json_hash
 from latscore.corpus.utterances import Corpus, Utterance
 from latscore.scoring.saved.records import field
 
@@ -42,4 +41,4 @@ def content_hash(one: Utterance) -> str:
     """Of all its readings."""
     flat = one._markup or one
     optional = [position for position, is_optional in enumerate(flat._optional or ()) if is_optional]
-    return hashlib.sha256(json.dumps([flat.words, optional]).encode()).hexdigest()[:12]
+    return json_hash([flat.words, optional])
