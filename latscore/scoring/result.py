@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from latscore.corpus.utterances import Corpus
+from latscore.corpus.utterances import Corpus, Segment, Utterance
 from latscore.metrics.confusions import Confusion, confusions
 from latscore.metrics.scores import Scores
 from latscore.metrics.table import MEASURES
@@ -53,6 +53,10 @@ class ScoreResult:
     _pairing: Pairing = field(repr=False)
     _fingerprints: Fingerprints | None = field(default=None, repr=False)
     """Those of the saved result that this was opened from."""
+    _timeline: tuple[Segment, ...] = field(default=(), repr=False)
+    """Where the reference's own utterances lie, if that is known."""
+    _segments: Mapping[str, Sequence[Utterance]] = field(default_factory=dict, repr=False)
+    """The hypothesis's own utterances in each document, whether the reference has that document or not."""
     _caveats: tuple[str, ...] = field(default=(), repr=False)
     _sketches: tuple[Sketch, ...] = field(default=(), repr=False)
     _resampler: Resampler | None = field(default=None, repr=False)
