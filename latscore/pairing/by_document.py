@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
-from itertools import accumulate, filterfalse
+from itertools import chain, filterfalse
 
 from fst.errors import InputError, counted, quoted, some, warn
 from latscore.corpus.joining import join
-from latscore.corpus.tracks import track_names
 from latscore.corpus.utterances import Corpus, Segment, Utterance, traits
 from latscore.pairing.by_id import Units, select
-from latscore.pairing.timeline import SLACK, Tracks, with_own_segments
+from latscore.pairing.places import Places
+from latscore.pairing.timeline import SLACK, Tracks, moved, own_segments
 
 WHOLE = "all"
 """The id of a document that is a whole file."""
@@ -41,35 +42,49 @@ def units_of(
     own = {one.id for one in traits(ref).timeline}
     timed = bool(own) and all(traits(hyp).timed for hyp in hyps)
     if not documents and (not segments or timed or (traits(ref).untitled and not own.isdisjoint(segments))):
+        for hyp in hyps if warnings and own and not segments else ():
+            if ids := moved(traits(ref).timeline, {one.id: one for one in own_segments(hyp, encoding)}):
+                fact = f"{traits(hyp).name} has other times for {some(ids, 2)} than the reference"
+                warn(f"{fact}; if it is segmented differently, pass --documents")
         return Units(ref)
-    return Documents(ref, [with_own_segments(hyp, encoding) for hyp in hyps], segments, warnings=warnings)
+    return Documents(ref, hyps, segments, encoding, warnings=warnings)
 
 
 class Documents(Units):
-    """The documents of a reference, and the places of the hypotheses' utterances in them.
+    """The documents of a reference, and the places of one side's utterances in them.
 
     A side says where an utterance belongs by `segments`, by its own marks, or by an id that the reference has. If
-    one side does not say, each is a single document.
+    one side does not say, each is a single document. This object places the reference; see `of_system`.
     """
 
-    def __init__(self, ref: Corpus, hyps: Sequence[Corpus], segments: Mapping[str, Segment], *, warnings: bool) -> None:
+    def __init__(
+        self,
+        ref: Corpus,
+        hyps: Sequence[Corpus],
+        segments: Mapping[str, Segment],
+        encoding: str | None,
+        *,
+        warnings: bool,
+    ) -> None:
         self._tracks, timeline = Tracks(traits(ref).timeline), traits(ref).timeline
-        self._segments = {one.id: one for hyp in hyps for one in traits(hyp).timeline} | dict(segments)
-        self._ref, self._listed, self._names = ref, segments, track_names(self._segments.values())
-        self._own = {one.id: one for one in timeline}
+        self._ref, self._places = ref, Places(timeline, segments)
+        places = [Places(own_segments(hyp, encoding), segments) for hyp in hyps]
         self._ignores_times = any(one.ignored for one in timeline)
-        self._spans: dict[str, list[tuple[float, float]]] = {}
-        named = {*self._names.values(), *(one.document for hyp in hyps for one in hyp.values())}
+        named = {one.document for hyp in hyps for one in hyp.values()}.union(*(one.names.values() for one in places))
         by_id = not traits(ref).numbered and any(id in named for id in ref)
         self._of_ref = {id: one.document or (id if by_id else WHOLE) for id, one in ref.items()}
         self._documents = set(self._of_ref.values())
-        self._ranks = {} if traits(ref).numbered else {id: rank for rank, id in enumerate(ref)}
         self._single, self._skipped = self._documents == {WHOLE}, set[str]()
-        for hyp in hyps if warnings and len(self._documents) == 1 and not (self._own or segments) else ():
-            if hyp and not traits(hyp).numbered and hyp.keys() < self._ranks.keys() and not self._cut_alike(hyp):
+        # These three say what an id of the side is in the reference.
+        self._own, self._ignored_ids = {one.id: one for one in timeline}, traits(ref).ignored
+        self._ranks = {} if traits(ref).numbered else {id: rank for rank, id in enumerate(ref)}
+        self._spans: dict[str, list[tuple[float, float]]] = {}
+        sides = [(self._with_places(own), hyp) for own, hyp in zip(places, hyps, strict=True) if hyp]
+        for side, hyp in sides if warnings and len(self._documents) == 1 and not (self._own or segments) else ():
+            if not traits(hyp).numbered and hyp.keys() < side._ranks.keys() and not side._cut_alike(hyp):
                 fact = "has some of the reference's ids, but other words under them"
                 warn(f"{traits(hyp).name} {fact}, so it is taken as cut otherwise, and nothing counts as missing")
-        if not self._single and (lost := [hyp for hyp in hyps if hyp and not self._fits(hyp)]):
+        if not self._single and (lost := [hyp for side, hyp in sides if not side._fits(hyp)]):
             if len(self._documents) > 1:
                 if warnings:
                     name = traits(lost[0]).name
@@ -78,14 +93,45 @@ class Documents(Units):
             self._documents, self._single = set(self._of_ref.values()), True
         elif self._single and warnings:
             _warn_of_unplaced(ref, hyps, segments)
+        self._sentences = self._reference_in_order()
+        if self._ranks:
+            self._ranks = {id: rank for rank, id in enumerate(chain.from_iterable(self._sentences.values()))}
         super().__init__(self.joined_like_reference(ref))
+        self._systems = list(map(self._with_places, places))
+        for system, hyp in zip(self._systems, hyps, strict=True) if warnings else ():
+            system._places.warn_of_conflict(traits(hyp).name, segments)
+            if not (traits(hyp).numbered or traits(hyp).recordings) and system._ranks.keys().isdisjoint(hyp):
+                system._places.warn_of_order(traits(hyp).name, system.segments_of(hyp))
+        cut_otherwise = any(hyp.keys().isdisjoint(ref) for hyp in hyps)
+        if warnings and cut_otherwise and not (traits(ref).numbered or traits(ref).recordings):
+            self._places.warn_of_order(traits(ref).name, self._sentences)
+
+    def of_system(self, number: int) -> Documents:
+        return self._systems[number]
+
+    def _with_places(self, places: Places) -> Documents:
+        """Where a system's times show that it shares ids with the reference by accident, those ids say nothing."""
+        side = copy(self)
+        side._places, side._spans = places, {}
+        if moved(traits(self._ref).timeline, places.segments):
+            side._own, side._ranks, side._ignored_ids = {}, {}, frozenset()
+        return side
+
+    def _reference_in_order(self) -> dict[str, list[str]]:
+        """The ids in each document: by time if they lie on one track, and else as given."""
+        ids = _by_document(self._of_ref)
+        if traits(self._ref).numbered or traits(self._ref).recordings:
+            return ids
+        return {
+            name: self._places.in_order(own, {}) if self._places.on_one_track(own) else own for name, own in ids.items()
+        }
 
     def unit_of(self, id: str, marked: str | None = None) -> str:
         """A name that the reference lacks makes the utterance an extra one."""
         if self._single:
             return next(iter(self._documents))
-        if segment := self._segments.get(id):
-            name = self._tracks.name_of(segment) or self._names[segment.track]
+        if segment := self._places.segments.get(id):
+            name = self._tracks.name_of(segment) or self._places.names[segment.track]
             if name in self._documents or id not in self._ranks:
                 return name
         return marked or (self._of_ref[id] if id in self._ranks else id)
@@ -94,20 +140,13 @@ class Documents(Units):
         return self._of_ref[id]
 
     def in_order(self, ids: Sequence[str]) -> list[str]:
-        """One document's ids: by time, or else as in the reference, or else as given."""
-        places = [place for id in ids if (place := self._segments.get(id) or self._own.get(id))]
-        tracks = {track: rank for rank, track in enumerate(dict.fromkeys(place.track for place in places))}
-        ranked = all(id in self._ranks for id in ids)
-        if len(places) == len(ids) and (len(tracks) == 1 or not ranked):
-            return [place.id for place in sorted(places, key=lambda place: (tracks[place.track], place.start))]
-        # An id that the reference lacks stays behind the one before it.
-        ranks = list(accumulate(ids, lambda before, id: self._ranks.get(id, before), initial=-1))[1:]
-        return [id for _, id in sorted(zip(ranks, ids, strict=True), key=lambda pair: pair[0])]
+        """One document's ids, as they are joined."""
+        return self._places.in_order(ids, self._ranks)
 
     def expected(self) -> dict[str, set[str]]:
         """The ids that `segments` puts in each document, if no others can belong to it."""
         found = defaultdict[str, set[str]](set)
-        for id in () if self._single else self._listed:
+        for id in () if self._single else self._places.listed:
             found[self.unit_of(id)].add(id)
         return found
 
@@ -117,10 +156,10 @@ class Documents(Units):
         return self._spans[id]
 
     def _ignored_spans(self, id: str) -> list[tuple[float, float]]:
-        segment = self._segments.get(id) or self._own.get(id)
-        if id in traits(self._ref).ignored:
+        segment = self._places.segments.get(id) or self._own.get(id)
+        if id in self._ignored_ids:
             return [(0, 1)]
-        if id in self._own and id not in self._segments:
+        if id in self._own and id not in self._places.segments:
             return [(0, 1)] if self._own[id].ignored else []
         if not segment and self._single and self._ignores_times:
             return [(math.nan, math.nan)]
@@ -146,63 +185,73 @@ class Documents(Units):
             if spans and not traits(hyp).searched:
                 raise untimed(name, id, "give the words with their times, as CTM")
             documents[id] = self.unit_of(id, one.document)
-        return self._grouped(hyp, documents)
+        as_given = traits(hyp).numbered or traits(hyp).recordings
+        return {name: ids if as_given else self.in_order(ids) for name, ids in _by_document(documents).items()}
 
     def joined(self, hyp: Corpus) -> Corpus:
         return _joined(hyp, self.segments_of(hyp))
 
     def joined_like_reference(self, corpus: Corpus) -> Corpus:
-        return _joined(corpus, self._grouped(corpus, {id: self._of_ref[id] for id in corpus}))
+        present = {name: [id for id in own if id in corpus] for name, own in self._sentences.items()}
+        return _joined(corpus, {name: own for name, own in present.items() if own})
 
     def sentences(self) -> dict[str, list[Utterance]]:
-        return {name: [self._ref[id] for id in own] for name, own in self._grouped(self._ref, self._of_ref).items()}
+        return {name: [self._ref[id] for id in own] for name, own in self._sentences.items()}
 
     def is_skipped(self, id: str) -> bool:
         return id in self._skipped
 
     def missing_segments(self, hyps: Sequence[Corpus], missing: str) -> list[tuple[str, ...]]:
-        found = [() if traits(hyp).recordings else tuple(self._absent(hyp)) for hyp in hyps]
-        for hyp in hyps if traits(self._ref).ignored and not self._own else ():
-            if not self._ranks.keys() >= set(self._scored_ids(hyp)):
+        sides = list(zip(self._systems, hyps, strict=True))
+        found = [() if traits(hyp).recordings else tuple(side._absent(hyp)) for side, hyp in sides]
+        for side, hyp in sides if self._ignored_ids and not self._own else ():
+            if not side._is_cut_as_reference(hyp):
                 fact = f"{traits(hyp).name} is cut otherwise than the reference"
                 warn(f"{fact}, so any words that it has for the ignored utterances count as insertions")
         for name, absent in ((traits(hyp).name, own) for hyp, own in zip(hyps, found, strict=True) if own):
             fact = f"no hypothesis for {counted(len(absent), 'segment')} ({some(absent)})"
             if missing == "empty":
                 warn(f"{name}: {fact}: their words count as deleted")
-            elif missing == "skip" and all(self._ranks.keys() >= {*absent, *self._scored_ids(hyp)} for hyp in hyps):
+            elif missing == "skip" and all(side._is_cut_as_reference(hyp, absent) for side, hyp in sides):
                 warn(f"{name}: {fact}: left out, so the scores are partial")
                 self._skipped.update(absent)
             else:
                 why = ", and to skip them, all must be cut as the reference is" if missing == "skip" else ""
                 raise InputError(name, None, fact + why, "decode them, or pass --missing empty")
         if self._skipped:
-            self.reference = self.joined_like_reference(select(self._ref, filterfalse(self.is_skipped, self._ref)))
+            kept = self.joined_like_reference(select(self._ref, filterfalse(self.is_skipped, self._ref)))
+            for side in (self, *self._systems):
+                side.reference = kept
         return found
 
-    def _scored_ids(self, hyp: Corpus) -> list[str]:
-        return [id for name, own in self.segments_of(hyp).items() if name in self.reference for id in own]
+    def _is_cut_as_reference(self, hyp: Corpus, absent: Sequence[str] = ()) -> bool:
+        scored = (id for name, own in self.segments_of(hyp).items() if name in self.reference for id in own)
+        return self._ranks.keys() >= {*absent, *scored}
 
     def _absent(self, hyp: Corpus) -> list[str]:
         """The segments of the reference's documents that a system lacks, unless it is segmented otherwise."""
-        listed = [id for id in self._listed if self.unit_of(id) in self._documents]
+        listed = [id for id in self._places.listed if self.unit_of(id) in self._documents]
         listed = listed if any(id in hyp for id in listed) else []
         alike = (self._own and all(id in self._own for id in hyp)) or self._cut_alike(hyp)
         if alike and not traits(self._ref).recordings:  # No system is asked for the cues of a recording.
-            listed += [id for id in self._ranks if id not in self._listed or not listed]
+            listed += [id for id in self._ranks if id not in self._places.listed or not listed]
         present = self.segments_of(hyp)
         return [id for id in listed if id not in hyp and self.unit_of(id) in present and self.ignored(id) != [(0, 1)]]
 
     def _fits(self, hyp: Corpus) -> bool:
         """Whether it names its documents. Ids that only partly agree may just be two ways of numbering sentences."""
         marked = {one.document for one in hyp.values()} - {None}
-        if len(marked) > 1 or not marked.isdisjoint(self._documents) or any(id in self._segments for id in hyp):
+        if (
+            len(marked) > 1
+            or not marked.isdisjoint(self._documents)
+            or not hyp.keys().isdisjoint(self._places.segments)
+        ):
             return True
         if traits(hyp).numbered:
             return False
         if self._own:
             return any(id in self._own or id in self._documents for id in hyp)
-        ids = hyp.keys() - traits(self._ref).ignored
+        ids = hyp.keys() - self._ignored_ids
         among = ids <= self._ranks.keys() and (len(ids) == len(self._ranks) or self._cut_alike(hyp))
         return among or any(id in self._documents for id in hyp)
 
@@ -217,12 +266,12 @@ class Documents(Units):
         same = sum((Counter(given) & Counter(wanted)).total() for given, wanted in pairs)
         return bool(pairs) and same >= _ALIKE * sum(max(map(len, pair)) for pair in pairs)
 
-    def _grouped(self, corpus: Corpus, documents: Mapping[str, str]) -> dict[str, list[str]]:
-        ids = defaultdict[str, list[str]](list)
-        for id, name in documents.items():
-            ids[name].append(id)
-        ordered = traits(corpus).numbered or traits(corpus).recordings
-        return {name: own if ordered else self.in_order(own) for name, own in ids.items()}
+
+def _by_document(documents: Mapping[str, str]) -> dict[str, list[str]]:
+    ids = defaultdict[str, list[str]](list)
+    for id, name in documents.items():
+        ids[name].append(id)
+    return dict(ids)
 
 
 def _warn_of_unplaced(ref: Corpus, hyps: Sequence[Corpus], segments: Mapping[str, Segment]) -> None:

@@ -23,6 +23,10 @@ class Units:
         self.reference = reference
         """With an utterance for each unit."""
 
+    def of_system(self, number: int) -> Units:
+        """The same units, knowing where the segments of one system belong."""
+        return self
+
     def unit_of(self, id: str, marked: str | None = None) -> str:
         """The unit of a hypothesis's segment. `marked` is the document that its file puts it in."""
         return id
@@ -124,7 +128,7 @@ def _unpaired(ref: Corpus, hyp: Corpus) -> tuple[tuple[str, ...], tuple[str, ...
 def pair_all(units: Units, hyps: Sequence[Corpus], missing: str) -> list[Pairing]:
     """A pairing for each system. All of them score the same units."""
     segments = units.missing_segments(hyps, missing)
-    pairings = [pair(units.reference, units.joined(hyp), missing) for hyp in hyps]
+    pairings = [pair(units.reference, units.of_system(n).joined(hyp), missing) for n, hyp in enumerate(hyps)]
     scored, sentences = in_all([pairing.scored for pairing in pairings]), units.sentences()
     return [
         replace(pairing, scored=scored, missing_segments=own, sentences=sentences)

@@ -24,8 +24,8 @@ def matched(ref: Corpus, hyp: Corpus, segments: Mapping[str, Segment], *, fold_c
     wanted, given = traits(ref), traits(hyp)
     if wanted.recordings or given.recordings:
         return by_recording(ref, hyp, placed=bool(segments))
-    if wanted.timeline and given.timed:
-        return _by_time(ref, hyp, segments)
+    if pairs_by_time(ref, hyp):
+        return cut_by_time(ref, hyp, segments)
     hyp = by_stem(ref, hyp)
     if wanted.timeline and given.timeline:
         ids = twins(wanted.timeline, traits(hyp).timeline) or {}
@@ -34,6 +34,11 @@ def matched(ref: Corpus, hyp: Corpus, segments: Mapping[str, Segment], *, fold_c
     if len(without_ids) == 1 and without_ids[0].roles and len(ref) == len(hyp):
         return renamed(hyp, dict(zip(hyp, ref, strict=True)))
     return by_case(ref, hyp, fold_case=fold_case)
+
+
+def pairs_by_time(ref: Corpus, hyp: Corpus) -> bool:
+    wanted, given = traits(ref), traits(hyp)
+    return bool(wanted.timeline) and given.timed and not (wanted.recordings or given.recordings)
 
 
 def with_words(corpus: Corpus, other: Corpus) -> Corpus:
@@ -48,9 +53,11 @@ def with_words(corpus: Corpus, other: Corpus) -> Corpus:
     return Corpus((replace(one, words=other[id].words or one.words) for id, one in corpus.items()), traits(corpus))
 
 
-def _by_time(ref: Corpus, hyp: Corpus, segments: Mapping[str, Segment]) -> Corpus:
+def cut_by_time(ref: Corpus, hyp: Corpus, segments: Mapping[str, Segment]) -> Corpus:
     """A CTM may name recordings or, as Kaldi's programs write it, the segments that its times count from."""
     tracks, known = Tracks(traits(ref).timeline), traits(hyp)
+    if not known.timeline:  # It is cut already.
+        return hyp
     places = {one.id: one if tracks.name_of(one) else segments.get(one.id, one) for one in known.timeline}
     longer = {name.casefold() for name, own in tracks.segments.items() if len(own) > 1}
     if not any(tracks.name_of(one) or one.track[0] in longer for one in known.timeline) and any(
@@ -60,7 +67,8 @@ def _by_time(ref: Corpus, hyp: Corpus, segments: Mapping[str, Segment]) -> Corpu
     if unknown := [id for id, place in places.items() if not tracks.name_of(place)]:
         cause = f"the reference has no such recording and channel as {some([_spelt(places[id]) for id in unknown])}"
         has = some(dict.fromkeys(map(_spelt, traits(ref).timeline)), 3)
-        raise InputError(known.name, None, cause, f"it has {has}; remove those lines, or place them with --segments")
+        remedy = f"it has {has}; name them as it does, or place them with --segments; if it lacks them, remove them"
+        raise InputError(known.name, None, cause, remedy)
     words = defaultdict[str, list[_Word]](list)
     for id, place in sorted(places.items(), key=lambda pair: pair[1].start):
         flat, name = hyp[id]._markup or hyp[id], tracks.name_of(place) or ""

@@ -14,6 +14,8 @@ from latscore.formats.kaldi.data_directory import segments_beside
 
 SLACK = 0.011
 """Seconds by which two times may differ, as Kaldi's recipes round them to hundredths."""
+_MARGIN = 0.5
+"""Seconds by which a recogniser's times for a segment may lie outside the reference's."""
 
 
 class Tracks:
@@ -61,9 +63,37 @@ def _ignored_times(segments: Sequence[Segment]) -> list[tuple[float, float]]:
     return found
 
 
-def with_own_segments(hyp: Corpus, encoding: str | None) -> Corpus:
-    """So has a hypothesis, if the file places all its utterances."""
-    return hyp if traits(hyp).timeline else on_timeline(hyp, segments_beside(traits(hyp).name, encoding))
+def own_segments(corpus: Corpus, encoding: str | None) -> Sequence[Segment]:
+    """Those that its file gives, or else a `segments` file beside it that places all its utterances.
+
+    Lattices that are not yet read have no utterances, and get all of that file.
+    """
+    known = traits(corpus)
+    if known.timeline or known.numbered or known.recordings:
+        return known.timeline
+    beside = {one.id: one for one in segments_beside(known.name, encoding)}
+    return [beside[id] for id in corpus or beside] if all(id in beside for id in corpus) else ()
+
+
+def moved(timeline: Sequence[Segment], others: Mapping[str, Segment]) -> list[str]:
+    """The ids that stand for other stretches among the `others`, as when two segmenters number theirs alike."""
+    pairs = [(one, others[one.id]) for one in timeline if one.id in others]
+    if not (pairs := [(ours, theirs) for ours, theirs in pairs if ours[:5] != theirs[:5]]):
+        return []
+    tracks = Tracks(timeline)
+
+    def is_within(theirs: Segment, ours: Segment) -> bool:
+        end = theirs.start if theirs.end == math.inf else theirs.end
+        if (track := tracks.name_of(theirs)) is None:  # Under another name, its times may count from elsewhere.
+            return end - theirs.start <= ours.end - ours.start + 2 * _MARGIN
+        return track == tracks.name_of(ours) and ours.start - _MARGIN <= theirs.start and end <= ours.end + _MARGIN
+
+    return [ours.id for ours, theirs in pairs if not is_within(theirs, ours)]
+
+
+def is_other_cut(timeline: Sequence[Segment], listed: Mapping[str, Segment]) -> bool:
+    """Whether --segments is of another side than that with this timeline, though they share ids."""
+    return bool(moved(timeline, listed)) and listed.keys() != {one.id for one in timeline}
 
 
 def twins(timeline: Sequence[Segment], others: Iterable[Segment]) -> dict[str, str] | None:
@@ -85,7 +115,19 @@ def in_case_of(ref: Corpus, segments: Mapping[str, Segment]) -> dict[str, Segmen
     return {ids[id]: one._replace(id=ids[id]) for id, one in segments.items()}
 
 
-def on_timeline(ref: Corpus, segments: Sequence[Segment]) -> Corpus:
+def placed_reference(ref: Corpus, listed: Mapping[str, Segment], encoding: str | None) -> Corpus:
+    """The reference on the timeline of --segments, or else on that of a `segments` file beside it."""
+    if listed and traits(ref).timeline:
+        return _on_timeline(ref, list(listed.values()))
+    beside = segments_beside(traits(ref).name, encoding)
+    own = _on_timeline(ref, beside)
+    if is_other_cut(traits(own).timeline, listed):
+        return own
+    placed = _on_timeline(ref, list(listed.values()))
+    return own if placed is ref else placed
+
+
+def _on_timeline(ref: Corpus, segments: Sequence[Segment]) -> Corpus:
     """The reference with what `segments` adds: ids for the segments of an STM, or times for utterances with ids."""
     known = traits(ref)
     if known.recordings:

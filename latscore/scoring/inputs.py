@@ -26,7 +26,7 @@ from latscore.formats.detect import LATTICES, format_of, name_of
 from latscore.formats.files import Transcripts as Transcripts
 from latscore.formats.folders import transcripts_in
 from latscore.formats.in_memory import from_memory
-from latscore.formats.kaldi.data_directory import listed_segments, segments_beside
+from latscore.formats.kaldi.data_directory import listed_segments
 from latscore.formats.table import READABLE, Request, tier_names
 from latscore.models.annotator import Annotator
 from latscore.normalise.normaliser import Normaliser
@@ -48,7 +48,8 @@ from latscore.options import (
     Weights,
 )
 from latscore.options_base import Options, options_of
-from latscore.pairing.timeline import in_case_of, on_timeline
+from latscore.pairing.by_time import cut_by_time, pairs_by_time
+from latscore.pairing.timeline import in_case_of, placed_reference
 from latscore.search.lattices import SWEPT, GivenWeights, Lattices
 
 if TYPE_CHECKING:
@@ -98,9 +99,7 @@ class Inputs:
         self._ref = self._ref or loaded
         if self.options.group(Normalising).folds_case:
             self.segments = in_case_of(loaded, self.segments)
-        placed = on_timeline(loaded, list(self.segments.values()))
-        if placed is loaded and not (self.segments and traits(loaded).timeline):
-            placed = on_timeline(loaded, segments_beside(traits(loaded).name, self.encoding))
+        placed = placed_reference(loaded, self.segments, self.encoding)
         self.tokeniser = self._tokeniser(without_ignored(placed))
         return self.tokeniser.reference
 
@@ -160,7 +159,7 @@ class Inputs:
                 return lattices
             loaded = files.from_sources(sources, found, request)
             self._check_two_sides(traits(loaded))
-            return self.tokeniser.hypothesis(loaded)
+            return self._normalised(loaded)
         if isinstance(hyp, Mapping) and isinstance(next(iter(hyp.values()), None), Lattice):
             if any(id != lattice.key for id, lattice in hyp.items()):
                 raise InputError(
@@ -177,7 +176,7 @@ class Inputs:
             from fst.formats.reader import LatticeStream
 
             return self._lattices("the hypothesis", LatticeStream.of_lattices(hyp, words, self.limits, **own), weights)
-        return self.tokeniser.hypothesis(from_memory(hyp, "the hypothesis", self.separator))
+        return self._normalised(from_memory(hyp, "the hypothesis", self.separator))
 
     def lattices(self, hyp: Any, options: Options | None = None, *, swept: bool = False) -> Lattices:
         return need_lattices(self.hypothesis(hyp, options, swept=swept))
@@ -204,6 +203,13 @@ class Inputs:
     def _tokeniser(self, ref: Corpus | None) -> Tokeniser:
         treebank = getattr(self.options, "treebank", None)
         return Tokeniser(self.normaliser, ref, None if treebank is None else partial(self.as_written, treebank))
+
+    def _normalised(self, hyp: Corpus) -> Corpus:
+        """A CTM is first cut as the reference is. With --glm it is not, as SCTK applies those rules to the whole."""
+        ref = self.tokeniser.reference
+        if pairs_by_time(ref, hyp) and not self.normaliser.options.glm:
+            hyp = cut_by_time(ref, hyp, self.segments)
+        return self.tokeniser.hypothesis(hyp)
 
     def _request_for_hypothesis(self) -> Request:
         given = self.options.group(Tiers)

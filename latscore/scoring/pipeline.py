@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, TypeVar
 
 from fst.errors import warn
@@ -48,15 +49,16 @@ def run(
     """
     experiment, jobs = _plan_models(experiment, measure, only_measure)
     experiment = _match_ids(experiment)
-    searched = [_search(experiment, system, search) for system in experiment.systems]
+    searched = _search(experiment, search)
     units, pairings = _pair(experiment, searched)
-    segments = [units.scored_segments(one.paths(units), pairings[0].scored) for one in searched]
+    align, limits = experiment.options.group(Counting).align, experiment.inputs.limits
     segments = [
-        settle(paths, units, experiment.options.group(Counting).align, experiment.inputs.limits) for paths in segments
+        settle(own.scored_segments(one.paths(own), pairings[0].scored), own, align, limits)
+        for one, own in zip(searched, units, strict=True)
     ]
     annotated = carry_out(jobs, segments, experiment.annotator)
-    systems = zip(experiment.systems, jobs, searched, pairings, annotated, strict=True)
-    return [count(SystemPaths(experiment, units, measure, *system)) for system in systems]
+    systems = zip(units, experiment.systems, jobs, searched, pairings, annotated, strict=True)
+    return [count(SystemPaths(experiment, measure, *system)) for system in systems]
 
 
 def _plan_models(experiment: Experiment, measure: Measure | None, only_measure: bool) -> tuple[Experiment, list[Job]]:
@@ -94,21 +96,26 @@ def _match_ids(experiment: Experiment) -> Experiment:
     return replace(experiment, systems=list(map(renamed, experiment.systems)))
 
 
-def _search(experiment: Experiment, system: System, search: Search) -> Searched:
-    if isinstance(system.hyp, Corpus):
-        return Searched({"best": system.hyp})
-    units = _units(experiment, [one.hyp for one in experiment.systems], warnings=False)
-    jobs = experiment.options.group(Cores).jobs
-    searched = search.through(system.hyp, system.scale, units, experiment.oracle_by(system), jobs)
-    warn_of_case(experiment.reference, searched.first)
-    return searched
+def _search(experiment: Experiment, search: Search) -> list[Searched]:
+    hyps, jobs = [one.hyp for one in experiment.systems], experiment.options.group(Cores).jobs
+    units = cache(lambda: _units(experiment, hyps, warnings=False))
+
+    def searched(number: int, system: System) -> Searched:
+        if isinstance(system.hyp, Corpus):
+            return Searched({"best": system.hyp})
+        found = search.through(system.hyp, system.scale, units().of_system(number), experiment.oracle_by(system), jobs)
+        warn_of_case(experiment.reference, found.first)
+        return found
+
+    return [searched(number, system) for number, system in enumerate(experiment.systems)]
 
 
-def _pair(experiment: Experiment, searched: Sequence[Searched]) -> tuple[Units, list[Pairing]]:
-    """Now that the lattices' ids are known too, settle the units and which of them are scored."""
+def _pair(experiment: Experiment, searched: Sequence[Searched]) -> tuple[list[Units], list[Pairing]]:
+    """Now that the lattices' ids are known too, settle each system's units and which of them are scored."""
     hyps = [one.first for one in searched]
     units = _units(experiment, hyps)
-    return units, pair_all(units, hyps, experiment.options.group(Counting).missing)
+    pairings = pair_all(units, hyps, experiment.options.group(Counting).missing)
+    return list(map(units.of_system, range(len(hyps)))), pairings
 
 
 def _units(experiment: Experiment, hyps: Sequence[Corpus | Lattices], *, warnings: bool = True) -> Units:
@@ -124,8 +131,8 @@ class SystemPaths:
     """One system's paths, searched and annotated, and ready to be counted."""
 
     experiment: Experiment
-    units: Units
     measure: Measure | None
+    units: Units
     system: System
     job: Job
     searched: Searched

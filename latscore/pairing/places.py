@@ -1,0 +1,56 @@
+"""Where one side's utterances lie in their recordings, and in which order they are joined."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+
+from fst.errors import some, warn
+from latscore.corpus.tracks import track_names
+from latscore.corpus.utterances import Segment
+from latscore.pairing.timeline import is_other_cut, moved
+
+
+class Places:
+    """Each side has its own, as two segmenters may give different segments the same id."""
+
+    def __init__(self, own: Sequence[Segment], listed: Mapping[str, Segment]) -> None:
+        """`own` is what the side's files say, and `listed` what --segments says."""
+        self._own = own
+        self.listed = {} if is_other_cut(own, listed) else listed
+        self.segments = {one.id: one for one in own} | dict(self.listed)
+        self.names = track_names(self.segments.values())
+
+    def warn_of_conflict(self, name: str, listed: Mapping[str, Segment]) -> None:
+        if all(one.id in listed for one in self._own) and (ids := moved(self._own, listed)):
+            used = "those of --segments" if self.listed else "its own"
+            warn(f"{name} has other times for {some(ids, 2)} than --segments has; {used} are used")
+
+    def in_order(self, ids: Sequence[str], ranks: Mapping[str, int]) -> list[str]:
+        """One document's ids: as the reference `ranks` them if it has all, or else by time, or else as given."""
+        places = [place for id in ids if (place := self.segments.get(id))]
+        if len(places) == len(ids) and not all(id in ranks for id in ids):
+            tracks = {track: rank for rank, track in enumerate(dict.fromkeys(place.track for place in places))}
+            return [place.id for place in sorted(places, key=lambda place: (tracks[place.track], place.start))]
+        # An id that the reference lacks stays behind the one before it.
+        own = list(accumulate(ids, lambda before, id: ranks.get(id, before), initial=-1))[1:]
+        return [id for _, id in sorted(zip(own, ids, strict=True), key=lambda pair: pair[0])]
+
+    def on_one_track(self, ids: Sequence[str]) -> bool:
+        return all(id in self.segments for id in ids) and len({self.segments[id].track for id in ids}) == 1
+
+    def warn_of_order(self, name: str, documents: Mapping[str, Sequence[str]]) -> None:
+        """Kaldi sorts `s10` before `s2`, which is seldom the order in which they were said."""
+        for ids in documents.values():
+            unplaced = not all(id in self.segments for id in ids)
+            if unplaced and list(ids) == sorted(ids) and (by_number := sorted(ids, key=_by_number)) != list(ids):
+                early, late = next(pair for pair in zip(ids, by_number, strict=True) if pair[0] != pair[1])
+                fact = f"utterances are joined in the file's order, {some([early])} before {some([late])}"
+                warn(f"{name}: {fact}; if they were said in another, reorder them or place them with --segments")
+                return
+
+
+def _by_number(id: str) -> list[str | tuple[int, str]]:
+    parts = re.split("([0-9]+)", id)
+    return [(len(part.lstrip("0")), part.lstrip("0")) if at % 2 else part for at, part in enumerate(parts)]
