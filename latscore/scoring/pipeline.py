@@ -152,7 +152,10 @@ class SystemPaths:
     def score(self) -> ScoreResult:
         """Count each choice by itself."""
         result = self.count(self.reference, {path: self.joined(one) for path, one in self.segments.items()})
-        return replace(result, _sketches=self.searched.sketches)
+        first, timeline = self.searched.first, traits(self.experiment.reference).timeline
+        placed = self.units.segments_of(first) if traits(self.units.reference).joined else {}
+        segments = {name: [first[id] for id in ids] for name, ids in placed.items()}
+        return replace(result, _sketches=self.searched.sketches, _timeline=timeline, _segments=segments)
 
     def count(self, ref: Corpus, paths: Mapping[str, Corpus], *, quietly: bool = False) -> ScoreResult:
         """Align and count. All corpora have the same ids in the same order."""
