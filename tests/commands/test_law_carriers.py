@@ -53,11 +53,12 @@ OPTIONS = st.fixed_dictionaries(
         "optional_words": st.just(True),
         "fragments": st.just(True),
         "ignore": st.lists(st.sampled_from(["uh", "a", "<unk>", "é"]), min_size=1, max_size=2),
-        "map_words": st.sampled_from([{"ab": "b"}, {"1": "uh", "é": "b"}, {"a b": "ab"}, {"ab": "a b"}]),
+        "map_words": st.sampled_from([{"ab": "b"}, {"1": "uh", "é": "b"}, {"a b": "ab"}, {"ab": "a b"}, {"b a": "b"}]),
         "split_hyphens": st.just(True),
         "spell_numbers": st.just(True),
+        "language": st.sampled_from(["de", "tr"]),
         "merge_compounds": st.just(True),
-        "normalise": st.sampled_from(["speech", "whisper-basic"]),
+        "normalise": st.sampled_from(["speech", "whisper", "whisper-basic"]),
         "tokens": st.sampled_from(["given", "treebank", "spoken", "characters", "mixed"]),
         "map_tags": st.just({"Y": "X"}),
         "align": st.sampled_from(["matches", "kaldi", "sclite", "srleval"]),
@@ -109,6 +110,22 @@ def as_ctm(side, tagged):
     """`@` stands for no word, and so keeps an empty utterance."""
     lines = {id: nist(line, tagged) or ["@"] for id, line in side.items()}
     return "".join(f"{id} 1 {at // 2}.5 0.{9 - at} {word}\n" for id in lines for at, word in enumerate(lines[id]))
+
+
+def as_stm(side, tagged):
+    """One recording, with ten seconds for each utterance."""
+    lines = enumerate(side.values())
+    return "".join(f"r 1 s {n}0 {n + 1}0 <o,f> {' '.join(nist(line, tagged))}\n" for n, line in lines)
+
+
+def as_recording(side, tagged):
+    """A CTM for that recording. Each utterance's last word runs far into the next one's time."""
+    lines = [nist(line, tagged) for line in side.values()]
+    return "".join(
+        f"r 1 {n}{at}.0 {2 * (9.9 - at) if at == len(line) - 1 else 1:.1f} {word}\n"
+        for n, line in enumerate(lines)
+        for at, word in enumerate(line)
+    )
 
 
 def as_jsonl(side, tagged):
@@ -184,6 +201,9 @@ def test_the_same_words_score_the_same_in_any_format(tmp_path_factory, ref, hyp,
         assert counts(refs["text"], carrier, options) == expected, f"hypothesis as {name}"
     for name, carrier in refs.items():
         assert counts(carrier, hyps["text"], options) == expected, f"reference as {name}"
+    if not options.get("documents"):  # A CTM does not say where sentences end.
+        timed = write(folder / "stm", as_stm(ref, tagged)), write(folder / "ctm", as_recording(hyp, tagged))
+        assert list(counts(*timed, options).values()) == list(expected.values()), "STM and CTM"
 
 
 def written_with_warnings(function, *arguments, **keywords):
