@@ -14,7 +14,7 @@ from latscore.corpus.joining import join
 from latscore.corpus.utterances import Corpus, Segment, Utterance, traits
 from latscore.pairing.by_id import Units, select
 from latscore.pairing.places import Places
-from latscore.pairing.timeline import SLACK, Tracks, moved, own_segments
+from latscore.pairing.timeline import SLACK, Tracks, is_other_cut, moved, own_segments
 
 WHOLE = "all"
 """The id of a document that is a whole file."""
@@ -68,7 +68,9 @@ class Documents(Units):
     ) -> None:
         self._tracks, timeline = Tracks(traits(ref).timeline), traits(ref).timeline
         self._ref, self._places = ref, Places(timeline, segments)
-        places = [Places(own_segments(hyp, encoding), segments) for hyp in hyps]
+        self._listed_otherwise = is_other_cut(timeline, segments)
+        """Whether --segments gives the reference's ids to other segments."""
+        places = [Places(own_segments(hyp, encoding) or self._times_by_id(hyp), segments) for hyp in hyps]
         self._ignores_times = any(one.ignored for one in timeline)
         named = {one.document for hyp in hyps for one in hyp.values()}.union(*(one.names.values() for one in places))
         by_id = not traits(ref).numbered and any(id in named for id in ref)
@@ -80,17 +82,10 @@ class Documents(Units):
         self._ranks = {} if traits(ref).numbered else {id: rank for rank, id in enumerate(ref)}
         self._spans: dict[str, list[tuple[float, float]]] = {}
         sides = [(self._with_places(own), hyp) for own, hyp in zip(places, hyps, strict=True) if hyp]
-        for side, hyp in sides if warnings and len(self._documents) == 1 and not (self._own or segments) else ():
-            if not traits(hyp).numbered and hyp.keys() < side._ranks.keys() and not side._cut_alike(hyp):
-                fact = "has some of the reference's ids, but other words under them"
-                warn(f"{traits(hyp).name} {fact}, so it is taken as cut otherwise, and nothing counts as missing")
+        if warnings and len(self._documents) == 1 and not (self._own or segments):
+            self._warn_of_accidental_ids(hyps)
         if not self._single and (lost := [hyp for side, hyp in sides if not side._fits(hyp)]):
-            if len(self._documents) > 1:
-                if warnings:
-                    name = traits(lost[0]).name
-                    warn(f"{name} does not say which document a sentence is of, so each side is one whole")
-                self._of_ref = dict.fromkeys(ref, WHOLE)
-            self._documents, self._single = set(self._of_ref.values()), True
+            self._make_one_whole(lost[0], warnings)
         elif self._single and warnings:
             _warn_of_unplaced(ref, hyps, segments)
         self._sentences = self._reference_in_order()
@@ -98,16 +93,37 @@ class Documents(Units):
             self._ranks = {id: rank for rank, id in enumerate(chain.from_iterable(self._sentences.values()))}
         super().__init__(self.joined_like_reference(ref))
         self._systems = list(map(self._with_places, places))
-        for system, hyp in zip(self._systems, hyps, strict=True) if warnings else ():
-            system._places.warn_of_conflict(traits(hyp).name, segments)
-            if not (traits(hyp).numbered or traits(hyp).recordings) and system._ranks.keys().isdisjoint(hyp):
-                system._places.warn_of_order(traits(hyp).name, system.segments_of(hyp))
-        cut_otherwise = any(hyp.keys().isdisjoint(ref) for hyp in hyps)
-        if warnings and cut_otherwise and not (traits(ref).numbered or traits(ref).recordings):
-            self._places.warn_of_order(traits(ref).name, self._sentences)
+        if warnings:
+            self._warn_of_places(hyps, segments)
 
     def of_system(self, number: int) -> Documents:
         return self._systems[number]
+
+    def _times_by_id(self, hyp: Corpus) -> Sequence[Segment]:
+        """A system with just the reference's ids is cut as that is, even if --segments has those ids for another."""
+        return traits(self._ref).timeline if self._listed_otherwise and hyp.keys() == self._ref.keys() else ()
+
+    def _make_one_whole(self, lost: Corpus, warnings: bool) -> None:
+        if len(self._documents) > 1:
+            if warnings:
+                warn(f"{traits(lost).name} does not say which document a sentence is of, so each side is one whole")
+            self._of_ref = dict.fromkeys(self._ref, WHOLE)
+        self._documents, self._single = set(self._of_ref.values()), True
+
+    def _warn_of_accidental_ids(self, hyps: Sequence[Corpus]) -> None:
+        for hyp in hyps:
+            if hyp and not traits(hyp).numbered and hyp.keys() < self._ranks.keys() and not self._cut_alike(hyp):
+                fact = "has some of the reference's ids, but other words under them"
+                warn(f"{traits(hyp).name} {fact}, so it is taken as cut otherwise, and nothing counts as missing")
+
+    def _warn_of_places(self, hyps: Sequence[Corpus], segments: Mapping[str, Segment]) -> None:
+        """Sides with the same ids are joined in one order, so only the order of other sides matters."""
+        for system, hyp in zip(self._systems, hyps, strict=True):
+            system._places.warn_of_conflict(traits(hyp).name, segments)
+            if not _is_in_order(hyp) and system._ranks.keys().isdisjoint(hyp):
+                system._places.warn_of_order(traits(hyp).name, system.segments_of(hyp))
+        if not _is_in_order(self._ref) and any(hyp.keys().isdisjoint(self._ref) for hyp in hyps):
+            self._places.warn_of_order(traits(self._ref).name, self._sentences)
 
     def _with_places(self, places: Places) -> Documents:
         """Where a system's times show that it shares ids with the reference by accident, those ids say nothing."""
@@ -120,7 +136,7 @@ class Documents(Units):
     def _reference_in_order(self) -> dict[str, list[str]]:
         """The ids in each document: by time if they lie on one track, and else as given."""
         ids = _by_document(self._of_ref)
-        if traits(self._ref).numbered or traits(self._ref).recordings:
+        if _is_in_order(self._ref):
             return ids
         return {
             name: self._places.in_order(own, {}) if self._places.on_one_track(own) else own for name, own in ids.items()
@@ -146,7 +162,7 @@ class Documents(Units):
     def expected(self) -> dict[str, set[str]]:
         """The ids that `segments` puts in each document, if no others can belong to it."""
         found = defaultdict[str, set[str]](set)
-        for id in () if self._single else self._places.listed:
+        for id in () if self._single or self._listed_otherwise else self._places.listed:
             found[self.unit_of(id)].add(id)
         return found
 
@@ -185,8 +201,7 @@ class Documents(Units):
             if spans and not traits(hyp).searched:
                 raise untimed(name, id, "give the words with their times, as CTM")
             documents[id] = self.unit_of(id, one.document)
-        as_given = traits(hyp).numbered or traits(hyp).recordings
-        return {name: ids if as_given else self.in_order(ids) for name, ids in _by_document(documents).items()}
+        return {name: ids if _is_in_order(hyp) else self.in_order(ids) for name, ids in _by_document(documents).items()}
 
     def joined(self, hyp: Corpus) -> Corpus:
         return _joined(hyp, self.segments_of(hyp))
@@ -265,6 +280,11 @@ class Documents(Units):
         pairs = [(hyp[id].words, self._ref[id].words) for id in shared[len(shared) // 2 :]]
         same = sum((Counter(given) & Counter(wanted)).total() for given, wanted in pairs)
         return bool(pairs) and same >= _ALIKE * sum(max(map(len, pair)) for pair in pairs)
+
+
+def _is_in_order(corpus: Corpus) -> bool:
+    """Whether its utterances follow each other as they were said, whatever their ids and times."""
+    return traits(corpus).numbered or traits(corpus).recordings
 
 
 def _by_document(documents: Mapping[str, str]) -> dict[str, list[str]]:

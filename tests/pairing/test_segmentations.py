@@ -66,6 +66,16 @@ def test_segments_given_for_one_system_do_not_move_another(tmp_path):
     assert list(map(errors, result.systems.values())) == [(0, 12)] * 2
 
 
+@pytest.mark.parametrize("carrier", ["text", "lattices"])
+def test_nor_do_they_move_a_system_that_has_just_the_ids_of_the_reference(tmp_path, carrier):
+    ref, a = segmented(tmp_path / "ref", {8}), segmented(tmp_path / "a", {8}, carrier)
+    b = segmented(tmp_path / "b", {2, 4, 8})
+    (tmp_path / "a/segments").unlink()
+    with pytest.warns(InputWarning, match="than --segments has"):
+        result = latscore.compare(ref, {"a": a, "b": b}, segments=tmp_path / "b/segments", resamples=100)
+    assert {errors(one, path) for one in result.systems.values() for path in one.paths} == {(0, 12)}
+
+
 def test_utterances_that_share_only_their_ids_are_warned_of(tmp_path):
     ref, hyp = segmented(tmp_path / "ref", {2}), segmented(tmp_path / "hyp", {4})
     with pytest.warns(InputWarning, match="other times for 's8' than the reference; .* pass --documents"):
