@@ -10,6 +10,8 @@ from contextvars import ContextVar
 from itertools import islice
 from types import ModuleType
 
+from fst.advice import Reach, in_force, reach
+
 
 class InputError(ValueError):
     """Input that cannot be used: where it is, what is wrong with it, and what to do about it."""
@@ -19,6 +21,7 @@ class InputError(ValueError):
         self.line = line
         self.cause = cause
         self.remedy = remedy
+        self._fitted = False
         super().__init__(self.source, line, cause, remedy)
 
     def __str__(self) -> str:
@@ -40,9 +43,23 @@ _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 def warn(message: str) -> None:
     if (collected := _collected.get()) is None:
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warnings.warn(reach().warning(message), InputWarning, stacklevel=2)
     else:
         collected.append(message)
+
+
+@contextmanager
+def advising(own: Reach) -> Iterator[None]:
+    """Fit the advice of the warnings and errors within to the flags that reach an input. The innermost use decides."""
+    before = in_force.set(own)
+    try:
+        yield
+    except InputError as error:
+        if not error._fitted:
+            error.remedy, error._fitted = own.remedy(error.remedy), True
+        raise
+    finally:
+        in_force.reset(before)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from contextvars import copy_context
 from typing import Generic, TypeVar
 
 from fst.errors import InputError
@@ -30,7 +31,9 @@ def map_streams(function: Callable[[T], R], streams: Sequence[Iterator[T]], jobs
     item. So several streams are read at once, and even a lone stream is read while its last item is worked on.
     """
     pool = _Pool(function, streams)
-    threads = [threading.Thread(target=pool.work, daemon=True) for _ in range(thread_count(jobs))]
+    threads = [
+        threading.Thread(target=copy_context().run, args=[pool.work], daemon=True) for _ in range(thread_count(jobs))
+    ]
     try:
         for thread in threads:
             thread.start()

@@ -13,7 +13,8 @@ from functools import wraps
 from inspect import Parameter, Signature
 from typing import TYPE_CHECKING, Any, ClassVar, ParamSpec, TypedDict, TypeVar
 
-from fst.errors import check_choice
+from fst.advice import Reach, reach
+from fst.errors import advising, check_choice
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack, dataclass_transform
@@ -163,16 +164,20 @@ def takes(arguments: Callable[P, G]) -> Callable[[Callable[[G], R]], Callable[P,
     """Make a public function whose parameters are the fields of `arguments`, for Python, editors and mypy alike."""
 
     def decorate(function: Callable[[G], R]) -> Callable[P, R]:
+        signature = _signature(arguments)
+        own = Reach({f"--{name.replace('_', '-')}" for name in signature.parameters})
+
         @wraps(function)
         def call(*positional: P.args, **keywords: P.kwargs) -> R:
             try:
                 options = arguments(*positional, **keywords)
             except TypeError as error:
                 raise TypeError(f"{function.__name__}() {error}") from None
-            return function(options)
+            with advising(own if reach().flags is None else reach()):  # The command line has more flags.
+                return function(options)
 
         result = function.__annotations__["return"]
-        vars(call)["__signature__"] = _signature(arguments).replace(return_annotation=result)
+        vars(call)["__signature__"] = signature.replace(return_annotation=result)
         return call
 
     return decorate

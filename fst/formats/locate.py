@@ -73,7 +73,7 @@ def find_symbols(sources: Sequence[Source]) -> SymbolTable | None:
     if any(table != tables[0] for table in tables[1:]):
         raise InputError(
             cause=f"these lattices could belong to different symbol tables: {', '.join(map(str, candidates))}",
-            remedy="name the right one with --words",
+            remedy="name the right one with --words, or put it beside them as words.txt",
         )
     return tables[0] if tables else None
 

@@ -23,7 +23,7 @@ from fst.formats.table import FORMAT_NAMES, format_to_read
 from fst.formats.unresolved import ReadSettings
 from fst.io.json_lines import JsonKeys, parse_keys
 from fst.io.limits import DEFAULT_LIMITS, Limits
-from fst.io.streams import Source, StrPath
+from fst.io.streams import Source, StrPath, name_of
 from fst.jit import Ints, row_of
 from fst.lattice import Lattice, batch_of
 from fst.parallel import map_streams
@@ -126,7 +126,8 @@ class LatticeStream:
         sources, formats = [source for source, _ in pairs], [one for _, one in pairs]
         scans = scan_labels(sources, formats, reading)
         for note in reading.notes:
-            warn(note)
+            named = any(note.startswith(source.name) for source in sources)
+            warn(note if named else f"{name_of(sources)}: {note}")
         if words is None and len(scans) == len(sources):
             table = choose_table(list(scans.values()), table)
         archives = [

@@ -33,6 +33,8 @@ class WriteSettings:
     """Tells, once all is read, whether such scales or a word penalty have in fact changed the costs."""
     frame_shift: float | None = None
     """The user's, in place of the lattices' own."""
+    words_file: str | None = None
+    """The file with the words' ids, if it would not be found from where the lattices are written."""
 
 
 class LatticeWriter:

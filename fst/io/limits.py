@@ -54,7 +54,7 @@ class Limits:
 
     def too_many_arcs(self, source: object, line: int | None, subject: str) -> InputError:
         """`subject` ends in a verb, as in "the FST claims"."""
-        remedy = "if the file is sound, prune the lattice or raise --max-arcs"
+        remedy = "if the file is sound, raise --max-arcs, or decode again with a narrower beam"
         return InputError(source, line, f"{subject} over {self.arcs:,} states or arcs", remedy)
 
 

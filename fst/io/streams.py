@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 import weakref
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from copy import copy
 from functools import lru_cache, partial
@@ -37,6 +37,8 @@ class Source:
         self.path: Path | None = None
         self.archive: StrPath | None = None
         """For the lattices of a script file, the archive that its first line points into."""
+        self.is_script = False
+        """Whether it stands for the lattices that a script file lists."""
         self.tolerant = False
         """Whether damage ends the source with a warning in place of an error: Kaldi's option `p`."""
         self.encoding: str | None = None
@@ -182,9 +184,12 @@ class Source:
             ) from None
 
     def not_utf8(self, line: int | None) -> InputError:
-        return InputError(
-            self.name, line, "the text is not UTF-8", "name its encoding with --encoding, such as cp1252 or gbk"
-        )
+        remedy = "name its encoding with --encoding, such as cp1252 or gbk, or save it as UTF-8"
+        return InputError(self.name, line, "the text is not UTF-8", remedy)
+
+
+def name_of(sources: Sequence[Source]) -> str:
+    return sources[0].name + (f" (and {len(sources) - 1} more)" if len(sources) > 1 else "")
 
 
 def refill(data: bytes, blocks: Iterator[bytes], size: int | None = None) -> tuple[bytes, bool, InputError | None]:

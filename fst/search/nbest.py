@@ -54,7 +54,9 @@ def nbest_routes(batch: Batch, scale: Scale, classes: Ints, n: int) -> Routes:
                 break
             if room >= MAX_NBEST_ITEMS:
                 cause = f"the {n:,}-best list of lattice {quoted(batch.keys[index])} needs too much memory"
-                raise InputError(batch.origin, None, cause, "ask for fewer paths, or prune first with --beam")
+                raise InputError(
+                    batch.origin, None, cause, "ask for fewer paths, or run `lattice prune --beam B` first"
+                )
             room *= 4
             for slot in slots:
                 slot.fill(-1)

@@ -112,7 +112,7 @@ def matchable_words(batch: Batch, arcs: Classes, references: References) -> Ints
 @contextmanager
 def table_of(batch: Batch, cells: Ints, search: str) -> Iterator[int]:
     """Give the most cells that a lattice of the batch needs. Refuse one that is over the limit or out of memory."""
-    most, remedy = int(cells.max(initial=0)), "prune the lattice with --beam, decode shorter segments"
+    most, remedy = int(cells.max(initial=0)), "decode shorter segments, or run `lattice prune --beam B` first"
     what = f"{search} of lattice {quoted(batch.keys[int(cells.argmax())])}" if most else search
     if most > batch.limits.cells:
         raise batch.limits.refusal("cells", batch.origin, None, f"{what} needs {most:,} cells (states x words)", remedy)

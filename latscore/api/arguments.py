@@ -246,7 +246,7 @@ class _SpeechText(_Speech, options.Ignoring):
         "If DATA has no tags, tag it with a tagger trained on this.", default=None, metavar="FILE", reads=True
     )
     input_format: str | None = option(
-        "Read DATA as this format; `lines` has no ids.", default=None, choices=READABLE
+        "Read DATA and any held-out text as this format; `lines` has no ids.", default=None, choices=READABLE
     )
 
 

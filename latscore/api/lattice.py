@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 
 from fst.batch import check_frame_shift
 from fst.errors import InputError, quoted, some, warn
-from fst.formats.writer import WriteSettings, one_field, open_writer
+from fst.formats.locate import find_symbols
+from fst.formats.writer import WriteSettings, open_writer
+from fst.io.streams import Source, split_fields
 from fst.search.pruning import check_beam
+from fst.symbols import SymbolTable
 from latscore.api import arguments
 from latscore.api.outputs import check_outputs
 from latscore.corpus.symbols import nfc
@@ -72,17 +76,35 @@ def _write(options: arguments.WritesLattices, beam: float | None) -> int:
         scales_in_costs,
         lambda: lattices.stream.has_own_weights,
         options.frame_shift,
+        None if needs_spelling else _words_file(options, lattices.stream.symbols),
     )
     table = None if options.write_words is None else lattices.need_words().table
+    if spaced := [symbol for symbol in (table or {}).values() if split_fields(symbol) != [symbol]]:
+        cause = f"a symbol table cannot hold the space in {quoted(spaced[0])}"
+        raise InputError(lattices.traits.name, None, cause, "leave out --write-words, and use --format slf or far")
     with open_writer(options.output, options.format, settings) as writer:
         lattices.map(
             lambda searcher: writer.write(searcher.batch), lattices.scale, beam=beam, jobs=1, fate="written as empty"
         )
         if table is not None and options.write_words is not None:
-            write_text(
-                "".join(f"{one_field(symbol)} {label}\n" for label, symbol in table.items()), options.write_words
-            )
+            write_text("".join(f"{symbol} {label}\n" for label, symbol in table.items()), options.write_words)
     return writer.arcs
+
+
+def _words_file(options: arguments.WritesLattices, table: SymbolTable | None) -> str | None:
+    """The table to name in scoring the output: one that is written elsewhere, or one that another would hide."""
+    written = options.write_words
+    if table is None or "-" in (options.output, written):
+        return None
+    if written is not None and Path(written).resolve() == Path(options.output).with_name("words.txt").resolve():
+        return None
+    try:
+        found = find_symbols([Source.file(options.output, encoding=options.encoding)])
+    except InputError:  # Scoring will refuse these tables too, and ask for the right one.
+        found = None
+    if written is not None:
+        return None if found == table else os.fspath(written)
+    return table.name if found not in (None, table) and os.path.isfile(table.name) else None
 
 
 @takes(arguments.LatticeDraw)

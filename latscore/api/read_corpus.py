@@ -25,4 +25,5 @@ def read_corpus(
 ) -> Corpus:
     """Read transcripts or a treebank. The format is found by content; a table with both sides gives the reference."""
     sources_of = partial(locate, json_keys=parse_keys(columns), choose=transcripts_in)
-    return with_column(load(data, format, Request("the input", separator, tiers=tier_names(tiers)), sources_of), tags)
+    request = Request("the input", separator, tiers=tier_names(tiers), flag="format")
+    return with_column(load(data, format, request, sources_of), tags)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import logging
 import os
-import re
 import signal
 import sys
 import warnings
@@ -15,7 +14,8 @@ from typing import Any
 
 import click
 
-from fst.errors import InputError, InputWarning, MissingExtraError
+from fst.advice import Reach, reach
+from fst.errors import InputError, InputWarning, MissingExtraError, advising
 
 BAD_INPUT = 2
 
@@ -32,7 +32,7 @@ def run(command: click.Command, arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     given = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        with _messages():
+        with _messages(), advising(Reach(_flags(command, given))):
             with command.make_context("latscore", given) as context:
                 command.invoke(context)
             sys.stdout.flush()
@@ -41,10 +41,7 @@ def run(command: click.Command, arguments: Sequence[str] | None = None) -> int:
     except click.ClickException as error:
         error.show()
         return BAD_INPUT
-    except InputError as error:
-        say("error", _with_own_flags(error, command, given))
-        return BAD_INPUT
-    except MissingExtraError as error:
+    except (InputError, MissingExtraError) as error:
         say("error", error)
         return BAD_INPUT
     except MemoryError:
@@ -61,24 +58,12 @@ def run(command: click.Command, arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _with_own_flags(error: InputError, command: click.Command, given: Sequence[str]) -> InputError:
-    """Readers serve all commands, so leave out any advice that needs a flag which this command lacks.
-
-    Advice that names another command, as in "give `score` --segments", stays.
-    """
+def _flags(command: click.Command, given: Sequence[str]) -> set[str]:
+    """Those of the command that the arguments name."""
     for word in given:
         if isinstance(command, click.Group):
             command = command.commands.get(word, command)
-    flags = {name for one in command.params for name in one.opts}
-
-    def usable(advice: str) -> bool:
-        unquoted = re.sub(r"'[^']*'(?!\w)|`[^`]* [^`]*`", "", advice)
-        return bool(re.search(r"`[a-z]+`|`latscore", advice)) or flags.issuperset(
-            re.findall(r"(?<!\S)--[a-z][a-z0-9-]*", unquoted)
-        )
-
-    kept = (", or ".join(filter(usable, clause.split(", or "))) for clause in error.remedy.split("; "))
-    return InputError(error.source, error.line, error.cause, "; ".join(filter(None, kept)))
+    return {name for one in command.params for name in one.opts}
 
 
 def _discard_output() -> None:
@@ -88,7 +73,7 @@ def _discard_output() -> None:
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        say("note", record.getMessage())
+        say("note", reach().warning(record.getMessage()))
 
 
 class _Compiling(logging.Handler):

@@ -27,7 +27,8 @@ def with_column(corpus: Corpus, column: str | None) -> Corpus:
     if not known.offered:
         return Corpus(corpus.values(), replace(known, column=column))
     if column not in known.offered:
-        raise InputError(known.name, None, f"the {column.upper()} column is empty", f"pass --tags {known.column}")
+        remedy = f"pass --tags {known.column} if all inputs have that column, or leave out --tags"
+        raise InputError(known.name, None, f"the {column.upper()} column is empty", remedy)
     return Corpus(
         (replace(one, tags=tags_in(columns_of(one), column)) for one in corpus.values()), replace(known, column=column)
     )

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from fst.errors import InputError
 from fst.formats.table import hold_lattices, lattice_format
 from fst.io.streams import Source
+from fst.io.streams import name_of as name_of
 from latscore.formats.kaldi.ids import text_format
 from latscore.formats.table import FORMATS, Request
 from latscore.formats.unsupported import refuse_misplaced, refuse_unsupported
@@ -33,11 +34,14 @@ def format_of(sources: Sequence[Source], request: Request) -> str:
     if len(formats) > 1:
         titles = " and ".join(sorted(FORMATS[name].title if name else "text" for name in formats))
         raise InputError(name_of(sources), None, f"these files are in different formats: {titles}", "give one kind")
+    if request.lattices:
+        raise not_lattices(name_of(sources))
     return formats.pop() or text_format(sources, request)
 
 
-def name_of(sources: Sequence[Source]) -> str:
-    return sources[0].name + (f" (and {len(sources) - 1} more)" if len(sources) > 1 else "")
+def not_lattices(name: str) -> InputError:
+    remedy = "give a decode directory; check the order of the arguments"
+    return InputError(name, None, "this is a transcript, and lattices are needed", remedy)
 
 
 def is_saved(source: Source) -> bool:

@@ -35,6 +35,9 @@ def load(data: Any, format: str | None, request: Request, sources_of: Callable[[
     if not is_place(data):
         return from_memory(data, request.name, request.separator)
     sources = sources_of(data)
+    if script := next((one for one in sources if one.is_script), None):
+        remedy = "give the words themselves, as in Kaldi's `text`; check the order of the arguments"
+        raise InputError(script.path, None, f"this is a script file, and {request.name} must be a transcript", remedy)
     if (found := format or format_of(sources, request)) == LATTICES and format is None:
         raise unexpected_lattices(request.name, name_of(sources))
     return from_sources(sources, found, request)

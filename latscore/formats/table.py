@@ -15,6 +15,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol, cast
 
+from fst.advice import reach
+
 if TYPE_CHECKING:
     from fst.io.streams import Source
     from latscore.corpus.utterances import Corpus
@@ -34,13 +36,24 @@ class Request:
     tiers: tuple[str, ...] = ()
     """Names or patterns of the tiers to read from Praat and ELAN files."""
     flag: str | None = None
-    """The flag that names these files' format, if the command has one."""
+    """The flag or keyword that names these files' format, if there is one."""
     reference: Corpus | None = None
     """The other side. It settles whether the lines of a hypothesis begin with ids."""
+    lattices: bool = False
+    """Whether nothing but lattices will do, so that there is no use in asking what kind of text a file is."""
 
     def advise(self, format: str) -> str:
-        """How to have the files read in a format, for a message."""
-        return f"pass {self.flag} {format}" if self.flag else f"read it with `latscore.read_corpus(format={format!r})`"
+        """How to have text read as `lines`, `txt` or `text`, for a message."""
+        if not (self.flag and reach().has(self.flag)):
+            return _WITHOUT_FLAG[format]
+        return f"pass {self.flag} {format}" if self.flag.startswith("--") else f"pass {self.flag}={format!r}"
+
+
+_WITHOUT_FLAG = {
+    "lines": "start each line with an id, such as utt1",
+    "txt": "make it one line that starts with the recording's id",
+    "text": "end the file's name in .text",
+}
 
 
 def tier_names(given: str | Iterable[str] | None) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from fst.io.streams import StrPath
 from fst.lazy import later
 from fst.parallel import thread_count
 from latscore.corpus.tag_columns import with_column
-from latscore.corpus.utterances import Corpus, Utterance, tag_set, tags_outside, traits
+from latscore.corpus.utterances import Corpus, Traits, Utterance, tag_set, tags_outside, traits
 from latscore.models.interfaces import Parser, Tagger
 from latscore.models.treebanks import check_treebank
 from latscore.normalise.normaliser import Normaliser
@@ -146,20 +146,29 @@ class Annotator:
             _check_tags("parser", self.parser.name, self.parser.known_tags, corpora)
         elif (treebank := self._treebank) is not None:
             check_treebank(treebank, "parser")
-            _check_tags("parser", traits(treebank).name, lambda _: tag_set(treebank), corpora)
+            _check_tags("parser", traits(treebank).name, lambda _: tag_set(treebank), corpora, traits(treebank))
 
 
 def _check_tags(
-    role: str, name: str, known: Callable[[Collection[str]], Collection[str]], corpora: Sequence[Corpus]
+    role: str,
+    name: str,
+    known: Callable[[Collection[str]], Collection[str]],
+    corpora: Sequence[Corpus],
+    treebank: Traits | None = None,
 ) -> None:
-    """A model that is given tags it never saw does not fail: it works badly. So refuse, or warn."""
+    """A model that is given tags it never saw does not fail: it works badly. So refuse, or warn.
+
+    `treebank` is what it is yet to be trained on.
+    """
     used = sum(map(tag_set, corpora), Counter[str]())
     unknown, share = tags_outside(used, known(used))
     fact = f"the {role} does not know {share:.0%} of the tags on {traits(corpora[0]).name} ({some(unknown)})"
     work, scores = ("parse", "parse") if role == "parser" else ("label", "role")
     if share > 0.5:
-        remedy = f"train and {work} with one tag set: choose the treebank's column with --tags xpos or --tags upos"
-        raise InputError(name, None, fact, remedy)
+        ways = ["retag the words with `annotate` --retag and the model's own tagger", f"train a {role} on these tags"]
+        for column in treebank.offered - {treebank.column} if treebank else ():
+            ways.insert(0, f"pass --tags {column} if they are of that column")
+        raise InputError(name, None, fact, f"train and {work} with one tag set; {', or '.join(ways)}")
     if share > 0.05:
         warn(f"{name}: {fact}, which lowers the {scores} scores")
 

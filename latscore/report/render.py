@@ -48,7 +48,7 @@ def _text(result: Reportable, format: str, details: Details) -> str:
     if format == "json":
         return json_text(with_details(result, details) if _is_scored(result) else result.to_dict())
     if details.alignments and format != "text":
-        raise InputError(cause=f"alignments cannot be written as {format}", remedy="use --format text or --json")
+        raise InputError(cause=f"alignments cannot be written as {format}", remedy="use --format text or json")
     blocks = [*_blocks(result, format, details), Paragraph("signature", [f"signature: {result.signature}"])]
     if format != "csv":
         blocks = [part for block in blocks for part in (split(block) if isinstance(block, Table) else [block])]

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from fst.advice import Reach, reach
 from fst.batch import Scale
 from fst.errors import InputError, warn
 from latscore.corpus.utterances import Corpus, traits
@@ -26,6 +27,8 @@ class System:
     tagger: Tagger | None = None
     tuned_for: str | None = None
     """The measure that its scale was chosen by on a development set."""
+    reach: Reach = field(default_factory=reach)
+    """How flags reach it, for the advice in messages about it."""
 
     @classmethod
     def of(cls, hyp: Opened, options: Options, annotator: Annotator) -> System:
@@ -58,7 +61,7 @@ class Experiment:
 def check_models(annotator: Annotator, reference: Corpus) -> None:
     """A model's output can only be scored against a reference that has the like."""
     if annotator.parser is not None and not traits(reference).parsed:
-        warn(f"parses are not scored, as {traits(reference).name} has no trees; give a CoNLL-U treebank")
+        warn(f"parses are not scored, as {traits(reference).name} has no trees; give a CoNLL-U treebank as REF")
     if annotator.labeller is not None and traits(reference).roles is None:
         cause = "there are no semantic roles to hold those of --roles against"
         raise InputError(traits(reference).name, None, cause, "give a reference that has roles, or leave that flag out")

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
+from fst.advice import flags_in, reach
 from fst.errors import quoted, some, warn
 from fst.io.limits import Limits
 from latscore.corpus.utterances import Corpus, Traits, tag_set, tags_outside, traits
@@ -14,6 +15,7 @@ from latscore.metrics.scores import Scores
 from latscore.metrics.syntax import CONTENT_RELATIONS, FUNCTION_RELATIONS
 from latscore.normalise.normaliser import Normaliser
 from latscore.normalise.spelling import is_bracketed
+from latscore.options import TAG_COLUMNS
 from latscore.scoring.spelling_warnings import warn_of_spelling
 
 _ENOUGH_WORDS = 20
@@ -30,26 +32,31 @@ def check_lengths(corpus: Corpus, limits: Limits) -> None:
             raise limits.refusal("words", traits(corpus).name, None, what, "score it in shorter segments")
 
 
-def notes_on_absent(ref: Traits, hyp: Traits, scores: Scores) -> tuple[str, ...]:
-    """One line on how to get the measures that the reference could give and the hypothesis did not, if any."""
+def notes_on_absent(ref: Traits, hyp: Traits, scores: Scores, *, saved: bool = False) -> tuple[str, ...]:
+    """How to get the measures that the reference could give and the hypothesis did not, if the command can."""
+    notes = _absent(ref, hyp, scores, "run `score` again with" if saved else "pass")
+    return tuple(note for note in notes if saved or all(map(reach().has, flags_in(note))))
+
+
+def _absent(ref: Traits, hyp: Traits, scores: Scores, use: str) -> tuple[str, ...]:
     if ref.words_only:
         return ()
     if ref.roles and ref.roles != hyp.roles:
         cause = f"the reference has them on {ref.roles} and {hyp.name} on {hyp.roles}; " if hyp.roles else ""
         return (
-            *notes_on_absent(replace(ref, roles=None), hyp, scores),
-            f"for semantic roles, {cause}pass --roles MODEL",
+            *_absent(replace(ref, roles=None), hyp, scores, use),
+            f"for semantic roles, {cause}{use} --roles MODEL",
         )
     if ref.wordless or hyp.wordless:
         return ("a props file has no words, so both sides are taken to have the same, and WER says nothing",)
     tags, trees = "POS-WER and POS", "UAS, LAS, US and LS"
     parser = "--treebank FILE (to train on) or --parser MODEL"
     if ref.parsed and not hyp.parsed:
-        note = f"for {'POS-WER, POS, ' if ref.tagged and not hyp.tagged else ''}{trees}, pass {parser}"
+        note = f"for {'POS-WER, POS, ' if ref.tagged and not hyp.tagged else ''}{trees}, {use} {parser}"
     elif ref.labelled and "las" not in scores:
         note = f"for LAS and LS, {hyp.name} needs relations"
     elif ref.tagged and not hyp.tagged:
-        note = f"for {tags}, pass --tagger MODEL or --treebank FILE"
+        note = f"for {tags}, {use} --tagger MODEL or --treebank FILE"
     else:
         return ()
     return (note,)
@@ -60,7 +67,7 @@ def warn_of_mismatch(ref: Corpus, hyp: Corpus, scores: Scores, normaliser: Norma
     paired = words.ref - words.deletions
     if paired >= _ENOUGH_WORDS and paired - words.substitutions < 0.1 * paired:
         suspect = "that --words names the table these lattices were made with" if from_lattices else "the ids"
-        warn(f"{traits(hyp).name}: hardly a word is right; check letter case, --separator and {suspect}")
+        warn(f"{traits(hyp).name}: hardly a word is right; check letter case and --separator; check {suspect}")
     if words.errors:
         step = max(1, min(words.ref // _SAMPLE, len(ref) // 1000))
         texts = [[one.words for one in islice(corpus.values(), 0, None, step)] for corpus in (ref, hyp)]
@@ -71,9 +78,14 @@ def warn_of_mismatch(ref: Corpus, hyp: Corpus, scores: Scores, normaliser: Norma
         foreign, share = tags_outside(used, wanted)
         only_one_universal = _UPOS.isdisjoint(used) != _UPOS.isdisjoint(wanted)
         if share > 0.5 and (used.total() >= _ENOUGH_WORDS or only_one_universal):
+            sides = [side for side in (traits(ref), traits(hyp)) if side.offered]
+            others = [
+                one for one in TAG_COLUMNS if sides and all(one in side.offered - {side.column} for side in sides)
+            ]
+            column = f"pass --tags {others[0]}, or " if others and (only_one_universal or len(sides) == 2) else ""
             warn(
                 f"{traits(hyp).name}: {share:.0%} of its tags ({some(foreign)}) never occur in the reference, so the "
-                "tag sets seem to differ; choose the column with --tags xpos or --tags upos, or use --map-tags"
+                f"tag sets seem to differ; {column}map one set to the other with --map-tags"
             )
     if "las" in scores and paired >= _ENOUGH_WORDS:
         _warn_of_relations(ref, hyp)

@@ -81,7 +81,8 @@ def _spellings(sides: Sequence[Counter[str]], alone: Sequence[Counter[str]], don
     if not done.spells_numbers:
         digits = [any(word.isdigit() for word in own) for own in sides]
         found = _where(alone, lambda word, other: not digits[other] and word.strip("$€£%.,")[:1].isdigit())
-        yield "numbers", "pass --spell-numbers, or --normalise speech for case and punctuation too", found
+        language = "" if done.options.language else "; unless the text is English, add --language CODE"
+        yield "numbers", f"pass --spell-numbers, or --normalise speech for case and punctuation too{language}", found
 
 
 def _tokens(sides: Sequence[Counter[str]], alone: Sequence[Counter[str]], done: Normaliser) -> Iterator[_Suspect]:

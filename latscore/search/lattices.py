@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
+from fst.advice import reach
 from fst.batch import Batch, Scale
-from fst.errors import InputError, counted, some, warn
+from fst.errors import InputError, advising, counted, some, warn
 from fst.search.pruning import beam_margins, within_beam, without_cycles
 from fst.symbols import SymbolTable
 from latscore.corpus.stems import audio_stem, unique_stems
@@ -50,6 +51,8 @@ class Lattices:
         scheduler: str | None = None,
     ) -> None:
         self._scheduler = scheduler
+        self._reach = reach()
+        """As it was when they were opened, for the advice of the messages that reading them gives later."""
         lmwt, wip = weights
         self.scale = Scale(stream.lmwt if lmwt is None else float(lmwt), float(wip or 0))
         self.own_weights = [
@@ -104,12 +107,10 @@ class Lattices:
 
     def need_words(self) -> Vocabulary:
         if self.vocabulary is None:
-            raise InputError(
-                self.traits.name,
-                None,
-                "the lattices hold word ids, and there is no words.txt beside them or in a graph folder above",
-                "name the symbol table with --words",
-            )
+            cause = "the lattices hold word ids, and there is no words.txt beside them or in a graph folder above"
+            remedy = "name the symbol table with --words, or put it beside them as words.txt"
+            with advising(self._reach):
+                raise InputError(self.traits.name, None, cause, remedy)
         return self.vocabulary
 
     def warn_of_ids(self) -> None:
@@ -165,7 +166,7 @@ class Lattices:
             result = function(Searcher(batch, ids, vocabulary_of(batch), scale, ref))
             return batch.origin, ids, np.flatnonzero(~batch.has_path).tolist(), result
 
-        with bars({"Searching lattices": None}) as advance:
+        with advising(self._reach), bars({"Searching lattices": None}) as advance:
 
             def taken(one: _Done[R]) -> _Done[R]:
                 if take:

@@ -6,12 +6,13 @@ from copy import copy
 from dataclasses import replace
 
 from fst.batch import Scale
-from fst.errors import InputError, check_choice, counted, warn
+from fst.errors import InputError, advising, check_choice, counted, warn
 from fst.formats.table import FORMATS
 from latscore.corpus.utterances import Corpus, traits
 from latscore.metrics.table import MEASURES
 from latscore.options import Development, Grids, HypothesisFormat, Symbols, Tuning, Weights
 from latscore.options_base import Options
+from latscore.scoring import reaches
 from latscore.scoring.experiment import Experiment, System
 from latscore.scoring.inputs import Inputs, Transcripts
 
@@ -46,7 +47,8 @@ def check_development(has_lattices: bool, options: Grids) -> None:
 
 def open_development(inputs: Inputs, dev_ref: Transcripts) -> tuple[Inputs, Corpus]:
     """The development reference, and inputs that follow it, without `--segments` that are only the test set's."""
-    ref = (inputs := copy(inputs)).reference(dev_ref, Options())
+    with advising(reaches.of_development()):
+        ref = (inputs := copy(inputs)).reference(dev_ref, Options())
     named = {name.casefold() for one in inputs.segments.values() for name in (one.id, one.recording)}
     own = [*ref, *(one.document or "" for one in ref.values()), *(one.recording for one in traits(ref).timeline)]
     if inputs.segments and named.isdisjoint(map(str.casefold, own)):
@@ -68,11 +70,10 @@ def _tuned(system: System, development: Experiment, options: Tuning) -> System:
     # The development set may be in another format, unless this is one that content cannot show.
     by_name = any(one.name == format and not one.function("recognises") for one in FORMATS)
     reading = HypothesisFormat(words=system.options.group(Symbols).words, hyp_format=format if by_name else None)
-    lattices = development.inputs.lattices(dev, reading, swept=True)
     grid = grid_of(
         options.lmwt_grid if fixed.lmwt is None else fixed.lmwt, options.wip_grid if fixed.wip is None else fixed.wip
     )
-    best = swept(
-        replace(development, systems=[replace(system, hyp=lattices)]), grid, options.optimise, tuning=True
-    ).best
+    with advising(system.reach), advising(reach := reaches.of_development()):
+        on_dev = replace(system, hyp=development.inputs.lattices(dev, reading, swept=True), reach=reach)
+        best = swept(replace(development, systems=[on_dev]), grid, options.optimise, tuning=True).best
     return replace(system, scale=Scale(best.lmwt, best.wip), tuned_for=options.optimise)

@@ -33,6 +33,7 @@ def as_archive(script: Source, *, allow_commands: bool) -> Source:
     script.keep()
     archive = Source(f"the lattices of {script.name}", lambda: _records(script, allow_commands), once=True)
     archive.path, archive.encoding, archive.limits = script.path, script.encoding, script.limits
+    archive.is_script = True
     with suppress(InputError):  # Reading it will tell what is wrong.
         line = script.head().strip().partition(b"\n")[0].decode(errors="replace")
         archive.archive = archive_behind(_entry("".join(line.split(None, 1)[1:]).strip(), script))
@@ -52,7 +53,7 @@ def entries(script: Source, allow_commands: bool) -> Iterator[tuple[int, str, st
                 script.name,
                 number,
                 f"the entry is a shell command, {quoted(place)}",
-                "if you trust this file, pass --allow-commands",
+                "pass --allow-commands if you trust this file, or list files in place of commands",
             )
         yield number, key, place
 

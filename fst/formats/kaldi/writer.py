@@ -5,6 +5,7 @@ A lattice keeps how many frames an arc has and not their transition ids, so each
 
 from __future__ import annotations
 
+import shlex
 import struct
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,7 +13,7 @@ from typing import IO
 
 import numpy as np
 
-from fst.batch import Batch, Weights
+from fst.batch import Batch, Scale, Weights
 from fst.errors import InputError
 from fst.formats.kaldi.binary import MAGIC
 from fst.formats.kaldi.frame_shift import frame_shift_lost
@@ -35,15 +36,22 @@ class _KaldiWriter(LatticeWriter):
         yield from super().losses()
         if self.has_times:
             yield "times are kept, but every transition id is written as 1, so Kaldi cannot align these lattices"
+        scale, words = self.settings.scale, self.settings.words_file
+        flags = f" --lmwt {scale.lmwt:.9g}" * (scale.lmwt != Scale().lmwt) + f" --wip {scale.wip:.9g}" * bool(scale.wip)
+        flags += f" --words {shlex.quote(words)}" if words else ""
         if self.settings.scales_in_costs:
-            yield "the files' own scales are now part of the costs: score the archive with --lmwt 1"
+            yield f"the files' own scales are now part of the costs: score the archive with{flags}"
+        elif flags:
+            yield f"Kaldi's format keeps no weights and no symbol table: score the archive with{flags}"
 
 
 class Binary(_KaldiWriter):
     def __init__(self, path: StrPath, file: IO[bytes], settings: WriteSettings) -> None:
         if settings.needs_spelling:
             cause = "the words are spelt out, and a binary archive needs ids"
-            raise InputError(settings.name, None, cause, "name a file for their table with --write-words")
+            raise InputError(
+                settings.name, None, cause, "name a file for their table with --write-words, or use --format kaldi-text"
+            )
         super().__init__(path, file, settings)
 
     def encode_batch(self, batch: Batch) -> bytes:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from fst.batch import Batch, Scale
-from fst.errors import InputError, check_choice, require, warn
+from fst.errors import InputError, advising, check_choice, require, warn
 from fst.search.pruning import check_beam
 from latscore.api import arguments
 from latscore.corpus.utterances import traits
@@ -20,6 +20,7 @@ from latscore.models.tagging.hmm_lattices import LatticeTagger
 from latscore.normalise.tokeniser import signed_splitting
 from latscore.options import Counting
 from latscore.options_base import takes
+from latscore.scoring import reaches
 from latscore.scoring.experiment import Experiment, System
 from latscore.scoring.inputs import Inputs
 from latscore.scoring.signature import Setting, settings_of, signature
@@ -64,13 +65,15 @@ def enrich_lattice(options: arguments.EnrichLattice) -> TaggingResult:
     optimise, points = None, tuple[TaggingPoint, ...]()
     if options.dev_ref is not None:
         dev_inputs, ref = open_development(inputs, options.dev_ref)
-        on_dev = inputs.lattices(options.dev).with_symbols_split()
+        with advising(reach := reaches.of_development()):
+            on_dev = inputs.lattices(options.dev).with_symbols_split()
         optimise = options.optimise or ("pos_wer" if traits(ref).tagged else "wer")
         own = tagger if on_dev.need_words().table == table else tagger_for(on_dev, hmm, speech)
-        system = System(on_dev, options, grid.scales[len(grid.scales) // 2])
+        system = System(on_dev, options, grid.scales[len(grid.scales) // 2], reach=reach)
         annotator = Annotator(options, spoken, inputs.normaliser)
         development = Experiment(dev_inputs, annotator, ref, [system], speech.column)
-        best, points = tuned(development, own, grid, optimise, beam=options.beam, tag_beam=options.tag_beam)
+        with advising(reach):
+            best, points = tuned(development, own, grid, optimise, beam=options.beam, tag_beam=options.tag_beam)
         weight, scale = best.tagger_weight, Scale(best.lmwt, best.wip)
     inputs.warn_of_unseen()
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 from contextlib import ExitStack
 
-from fst.errors import InputError, warn
+from fst.advice import reach
+from fst.errors import InputError, advising, warn
 from fst.io.outputs import write_packed
 from latscore.api import arguments
 from latscore.api.outputs import check_outputs
@@ -17,6 +18,7 @@ from latscore.enrich.ngrams import FALLBACK_DISCOUNTS
 from latscore.enrich.speech import Speech
 from latscore.formats.files import write_corpus, write_text
 from latscore.options_base import takes
+from latscore.scoring import reaches
 from latscore.scoring.inputs import Inputs
 from latscore.scoring.signature import settings_of, signature
 from latscore.studies.enrichment import LexiconResult, LmResult, ModelSummary
@@ -80,8 +82,10 @@ def enrich_lm(options: arguments.EnrichLm) -> LmResult:
         raise InputError(output, None, "it is named for both models", "give --write-word-lm another file")
     check_outputs(options, options.data)
     speech = Speech(inputs := Inputs(options))
-    text = speech.tagged(speech.read(options.data, "the training text", options.input_format), options.treebank)
-    held = None if options.heldout is None else speech.read(options.heldout, "the held-out text", options.input_format)
+    heldout, format = options.heldout, options.input_format
+    with advising(reach() if heldout is None else reaches.of_other_text()):
+        text = speech.tagged(speech.read(options.data, "the training text", format), options.treebank)
+        held = None if heldout is None else speech.read(heldout, "the held-out text", format)
     notes = ["for perplexity, pass --heldout"] if held is None else []
     if not traits(text).tagged:
         notes.append("the text has no tags, so the model is over words; for a joint model, pass --treebank")

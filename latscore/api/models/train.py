@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from fst.errors import InputError, check_choice
+from fst.errors import InputError, advising, check_choice
 from fst.io.streams import Source
 from latscore.api import arguments
 from latscore.api.outputs import check_outputs
@@ -19,6 +19,7 @@ from latscore.models.roles import chunker, training
 from latscore.models.table import DEFAULT_METHOD, open_chunker, train_models
 from latscore.options import FRAME_FUNCTIONS
 from latscore.options_base import options_of, takes
+from latscore.scoring import reaches
 from latscore.scoring.inputs import Inputs
 
 
@@ -100,6 +101,7 @@ def _development(options: arguments.Train, inputs: Inputs) -> Development | None
         return None if options.dev_ref is None else Development(inputs.treebank(options.dev_ref), None)
     if options.dev_ref is None:
         raise InputError(cause="--dev needs the trees of its utterances", remedy="pass them with --dev-ref")
-    reference, lattices = inputs.reference(options.dev_ref), inputs.lattices(options.dev)
+    with advising(reaches.of_other_text().rewording(reaches.CONVERTED_FIRST)):
+        reference, lattices = inputs.reference(options.dev_ref), inputs.lattices(options.dev)
     lattices.need_words()
     return Development(reference, lattices)

@@ -27,7 +27,8 @@ def from_tiers(sources: Sequence[Source], tiers_of: Callable[[Source], list[Tier
         chosen = [tier for tier in tiers if any(_matches(tier[0], one) for one in patterns)] if patterns else filled
         if filled and (not chosen if patterns else len(chosen) > 1):
             cause = f"it has {'only ' * bool(patterns)}the tiers {some([name for name, _ in filled], 12)}"
-            raise InputError(source.name, None, cause, f"name those that hold the transcript with {flag} NAME,NAME")
+            remedy = f"name those that hold the transcript with {flag} NAME,NAME"
+            raise InputError(source.name, None, cause, remedy + ", or keep only one in the file" * (not patterns))
         taken.update(dict.fromkeys(name for name, _ in chosen))
         cues = (cue._replace(speaker=cue.speaker or name) for name, own in chosen for cue in own)
         return in_time(cues)

@@ -81,6 +81,8 @@ def _text_column(source: Source, names: Collection[str], side: str) -> str:
     role = "text" if side == "hyp" else side
     if role in source.json_keys:
         if found := _named(source, role, names):
+            if side == "hyp" and "ref" not in source.json_keys:
+                _warn_of_reference(source, names, found)
             return found
         raise _lacking(source, f"no column {quoted(source.json_keys[role])}", names, side)
     other = _named(source, "ref" if side == "hyp" else "text", names)
@@ -89,15 +91,27 @@ def _text_column(source: Source, names: Collection[str], side: str) -> str:
         fitting = [name for name in fitting if name != other] or fitting
         if len(fitting) > 1:
             choice = f"{some(fitting)} could each be the {_SIDES[side]}"
+            remedy = f"choose one with --columns {side}=NAME, or remove the others"
             if fitting[0] not in ("text", "pred_text") or not source.head().lstrip().startswith(b"{"):
-                raise InputError(source.name, None, choice, f"choose one with --columns {side}=NAME")
-            warn(f"{source.name}: {choice}; {quoted(fitting[0])} is read, unless you pass --columns {side}=NAME")
+                raise InputError(
+                    source.name, None, choice, f"choose one with --columns {side}=NAME, or remove the others"
+                )
+            remedy = f"for another, pass --columns {side}=NAME, or remove the rest"
+            warn(f"{source.name}: {choice}; {quoted(fitting[0])} is read; {remedy}")
         if fitting:
             return fitting[0]
     raise _lacking(source, f"no column that is known to hold the {_SIDES[side]}", names, side)
 
 
 _SIDES = {"ref": "reference", "hyp": "hypothesis"}
+
+
+def _warn_of_reference(source: Source, names: Collection[str], named: str) -> None:
+    """A column that was named for another table's sake may hold this one's reference."""
+    usual = [name for name in names if _plain(name) in _USUAL["hyp"]]
+    if usual and _plain(named) in _USUAL["ref"] + _USUAL["either"]:
+        fact = f"{quoted(named)} is read as the hypothesis, though there is {quoted(usual[0])}"
+        warn(f"{source.name}: {fact}; if that is wrong, leave --columns out and rename the other tables' columns")
 
 
 def _named(source: Source, role: str, names: Collection[str]) -> str | None:
@@ -111,7 +125,8 @@ def _lacking(source: Source, what: str, names: Collection[str], role: str) -> In
     also = "" if role == "id" or any(_plain(name) in _USUAL["id"] for name in names) else "id=NAME,"
     remedy = f"name it with --columns {also}{role}=NAME"
     if not source.head().lstrip().startswith((b"{", b"[")):
-        remedy += ", or by its number if there is no header"
+        remedy += " (by its number if there is no header)"
+    remedy += f", or rename it to `{role}`"
     return InputError(source.name, None, f"this table has {what}, among {some(names, 12)}", remedy)
 
 
