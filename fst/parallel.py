@@ -31,9 +31,8 @@ def map_streams(function: Callable[[T], R], streams: Sequence[Iterator[T]], jobs
     item. So several streams are read at once, and even a lone stream is read while its last item is worked on.
     """
     pool = _Pool(function, streams)
-    threads = [
-        threading.Thread(target=copy_context().run, args=[pool.work], daemon=True) for _ in range(thread_count(jobs))
-    ]
+    contexts = (copy_context() for _ in range(thread_count(jobs)))  # So their warnings are treated as this thread's.
+    threads = [threading.Thread(target=context.run, args=[pool.work], daemon=True) for context in contexts]
     try:
         for thread in threads:
             thread.start()

@@ -99,6 +99,11 @@ class LatticeStream:
         """Whether the table was made from the archives' own words, so that no file has its ids."""
         return self.symbols is not None and self.symbols.name == OWN_WORDS
 
+    @property
+    def has_ids(self) -> bool:
+        """Whether some archive gives its words as ids, so that they depend on the table."""
+        return any(one.scan is None or one.scan.numeric for one in self._archives)
+
     @classmethod
     def of_sources(
         cls,

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from fst.errors import InputError, check_choice, quoted, some, warn
+from fst.errors import InputError, advising, check_choice, quoted, some, warn
 from fst.symbols import SymbolTable
 from latscore.api import arguments
 from latscore.api.outputs import check_outputs, write_page
@@ -14,6 +14,7 @@ from latscore.corpus.utterances import Corpus
 from latscore.metrics.table import MEASURES
 from latscore.options import TESTS, SystemOptions
 from latscore.options_base import options_of, takes
+from latscore.scoring import reaches
 from latscore.scoring.experiment import Experiment, System, check_models, open_reference
 from latscore.scoring.inputs import Inputs, traits_of
 from latscore.scoring.pipeline import SystemPaths, run
@@ -92,13 +93,14 @@ def _experiment(hyps: Mapping[str, object], each: _BySystem, inputs: Inputs, ref
     systems, used = [], set[str]()
     for name, hyp in hyps.items():
         own = SystemOptions(**{key: values.get(name, values.get("")) for key, values in each.items()})
-        opened = inputs.hypothesis(hyp, own)
+        with advising(reach := reaches.of_system(name)):
+            opened = inputs.hypothesis(hyp, own)
         fits = dict.fromkeys(("words", "lmwt", "wip"), isinstance(opened, Lattices))
         fits["tagger"] = not traits_of(opened).tagged
         shared = [key for key in fits if name not in each[key]]
         used.update(key for key in shared if fits[key])
         own = SystemOptions(**vars(own) | {key: None for key in shared if not fits[key]})
-        systems.append(System.of(opened, own, annotator))
+        systems.append(replace(System.of(opened, own, annotator), reach=reach))
     experiment = tuned(Experiment(inputs, annotator, reference, systems))
     for key in fits:
         if "" in each[key] and key not in used:

@@ -50,7 +50,7 @@ class Request:
 
 
 _WITHOUT_FLAG = {
-    "lines": "start each line with an id, such as utt1",
+    "lines": "start each with its id, such as utt1",
     "txt": "make it one line that starts with the recording's id",
     "text": "end the file's name in .text",
 }

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, TypeVar
 
-from fst.errors import InputError, counted, some, warn
+from fst.advice import Reach, reach
+from fst.errors import InputError, advising, counted, some, warn
 from fst.formats.kaldi.nbest import listed_under
 from latscore.corpus.utterances import Corpus, Utterance, traits
 
 _JOINING = "`score`, `compare`, `sweep`, `oracle` or `enrich lattice`"
-_DOCUMENTS = f"if the sides are segmented differently, pass --documents to {_JOINING}"
+_CASE = "to pair such ids, pass --fold-case, which also folds the words, or else rename them"
 K = TypeVar("K")
 
 
@@ -99,17 +100,25 @@ def pair(ref: Corpus, hyp: Corpus, missing: str) -> Pairing:
             None,
             f"without ids, sentences pair up by position, but the reference has {len(ref):,} "
             f"and the hypothesis {len(hyp):,}" + ("" if len(ref) != len(hyp) else " under other numbers"),
-            f"give them ids, or the same number of sentences; {_DOCUMENTS}",
+            f"give them ids, or the same number of sentences; {_documents()}",
         )
     if numbered and not (traits(ref).part and traits(ref).name == hyp_name):
         warn(f"sentences are paired by position, as there are no ids in {' and '.join(numbered)}")
     report_missing(hyp_name, absent, len(ref), missing)
     if extra:
-        hint = f"; {_DOCUMENTS}" if absent and not traits(ref).joined else ""
+        hint = f"; {_documents()}" if absent and not (traits(ref).joined or _in_other_case(ref, hyp)) else ""
         warn(f"{hyp_name}: no reference for {counted(len(extra), 'utterance')} ({some(extra)}): left out{hint}")
     listed = tuple(ref)
     scored = tuple(id for id in ref if id in hyp) if absent and missing != "empty" else listed
     return Pairing(scored, absent, extra, listed)
+
+
+def _documents() -> str:
+    where = "" if reach().has("--documents") else f" to {_JOINING}"
+    return (
+        f"if the sides are segmented differently, pass --documents{where}; "
+        "segments are then joined in the file's order, unless --segments places them"
+    )
 
 
 def same_ids(ref: Corpus, hyp: Corpus) -> bool:
@@ -125,10 +134,12 @@ def _unpaired(ref: Corpus, hyp: Corpus) -> tuple[tuple[str, ...], tuple[str, ...
     return tuple(id for id in ref if id not in hyp), tuple(id for id in hyp if id not in known)
 
 
-def pair_all(units: Units, hyps: Sequence[Corpus], missing: str) -> list[Pairing]:
+def pair_all(units: Units, hyps: Sequence[Corpus], missing: str, reaches: Sequence[Reach]) -> list[Pairing]:
     """A pairing for each system. All of them score the same units."""
-    segments = units.missing_segments(hyps, missing)
-    pairings = [pair(units.reference, units.of_system(n).joined(hyp), missing) for n, hyp in enumerate(hyps)]
+    segments, pairings = units.missing_segments(hyps, missing), []
+    for number, (hyp, own) in enumerate(zip(hyps, reaches, strict=True)):
+        with advising(own):
+            pairings.append(pair(units.reference, units.of_system(number).joined(hyp), missing))
     scored, sentences = in_all([pairing.scored for pairing in pairings]), units.sentences()
     return [
         replace(pairing, scored=scored, missing_segments=own, sentences=sentences)
@@ -152,7 +163,7 @@ def by_case(ref: Corpus, hyp: Corpus, *, fold_case: bool) -> Corpus:
 def warn_of_case(ref: Corpus, hyp: Corpus) -> None:
     if others := _in_other_case(ref, hyp):
         example = some(list(others.values()), 3)
-        warn(f"{traits(hyp).name} has {example} in another letter case; to pair such ids, pass --fold-case")
+        warn(f"{traits(hyp).name} has {example} in another letter case; {_CASE}")
 
 
 def _in_other_case(ref: Corpus, hyp: Corpus) -> dict[str, str]:
@@ -177,7 +188,8 @@ def report_missing(name: str, absent: Sequence[str], among: int, missing: str) -
         fact = f"no hypothesis for {len(absent):,} of {counted(among, 'reference utterance')} ({some(absent)})"
         if missing == "error":
             raise InputError(name, None, fact, "decode them, or pass --missing empty or --missing skip")
-        fate = "scored as empty (see --missing)" if missing == "empty" else "left out, so the scores are partial"
+        empty = "scored as empty" + " (see --missing)" * reach().has("--missing")
+        fate = empty if missing == "empty" else "left out, so the scores are partial"
         warn(f"{name}: {fact}: {fate}")
 
 
@@ -197,15 +209,18 @@ def in_all(scored: Sequence[Sequence[str]]) -> tuple[str, ...]:
 
 def no_common_ids(ref: Corpus, hyp: Corpus) -> InputError:
     numbered = [traits(corpus).name for corpus in (ref, hyp) if traits(corpus).numbered]
-    if traits(ref).joined:
+    if _in_other_case(ref, hyp):
+        remedy = f"they differ in letter case; {_CASE}"
+    elif traits(ref).joined:
         remedy = "name the documents alike on both sides, or say with --segments which recording each utterance is of"
     elif traits(ref).timeline and not traits(hyp).timed:
         remedy = (
-            "say with --segments where in the recordings the hypotheses lie; if each is a whole one, pass --documents; "
+            "say with --segments where in the recordings the hypotheses lie; "
+            "if each is a whole one, name it after its recording and pass --documents; "
             f"hypotheses that are cut otherwise than the reference need {_JOINING}"
         )
     elif numbered:
-        remedy = f"give {numbered[0]} ids (CoNLL-U has `# sent_id = ...` lines); {_DOCUMENTS}"
+        remedy = f"give {numbered[0]} ids (CoNLL-U has `# sent_id = ...` lines); {_documents()}"
     elif any(listed_under(id) in ref for id in hyp):
         remedy = "if these ids end in the ranks of n-best lists, pass --hyp-format "
         remedy += (
@@ -215,8 +230,9 @@ def no_common_ids(ref: Corpus, hyp: Corpus) -> InputError:
         remedy = "if the reference has no ids, start each of its lines with its number, or pass --ref-format lines"
     elif all(id.isalpha() for side in (ref, hyp) for id in islice(side, 3)):
         remedy = "check that both are of one data set; if neither has ids, pass --ref-format lines --hyp-format lines"
+        remedy += ", or number the lines of both"
     else:
-        remedy = f"check that both are of one data set; {_DOCUMENTS}"
+        remedy = f"check that both are of one data set; {_documents()}"
     return InputError(
         cause=f"no utterance ids in common: the reference, {traits(ref).name}, has {some(ref, 3) or 'none'}, "
         f"but the hypothesis, {traits(hyp).name}, has {some(hyp, 3) or 'none'}",

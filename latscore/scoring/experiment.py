@@ -14,7 +14,7 @@ from latscore.models.interfaces import Tagger
 from latscore.options import OracleBy, Resampling, Symbols, Tagging, Weights
 from latscore.options_base import Options
 from latscore.pairing.speakers import with_speakers
-from latscore.scoring.inputs import Hypotheses, Inputs, Opened, Transcripts, need_lattices, traits_of
+from latscore.scoring.inputs import Hypotheses, Inputs, Opened, Transcripts, traits_of
 from latscore.search.lattices import Lattices
 
 
@@ -85,9 +85,10 @@ def open_experiment(
     inputs = Inputs(options)
     if hyp is None:
         inputs.share(hyp := ref)
-    reference, opened = open_reference(inputs, ref), inputs.hypothesis(hyp, swept=swept)
-    if lattices:
-        need_lattices(opened)
+    reference, opened = (
+        open_reference(inputs, ref),
+        (inputs.lattices if lattices else inputs.hypothesis)(hyp, swept=swept),
+    )
     inputs.warn_of_unseen()
     check_models(annotator := inputs.annotator(), reference)
     return Experiment(inputs, annotator, reference, [System.of(opened, options, annotator)])

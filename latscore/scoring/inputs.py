@@ -9,7 +9,8 @@ from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any, cast
 
-from fst.errors import InputError, check_choice, some, warn
+from fst.advice import reach
+from fst.errors import InputError, advising, check_choice, some, warn
 from fst.formats.locate import Place, locate
 from fst.formats.table import FORMAT_NAMES, format_to_read
 from fst.io.json_lines import parse_keys
@@ -22,7 +23,7 @@ from latscore.corpus.dropping import without_ignored
 from latscore.corpus.symbols import check_separator
 from latscore.corpus.utterances import Corpus, Traits, traits
 from latscore.formats import files
-from latscore.formats.detect import LATTICES, format_of, name_of
+from latscore.formats.detect import LATTICES, format_of, name_of, not_lattices
 from latscore.formats.files import Transcripts as Transcripts
 from latscore.formats.folders import transcripts_in
 from latscore.formats.in_memory import from_memory
@@ -50,6 +51,8 @@ from latscore.options import (
 from latscore.options_base import Options, options_of
 from latscore.pairing.by_time import cut_by_time, pairs_by_time
 from latscore.pairing.timeline import in_case_of, placed_reference
+from latscore.scoring import reaches
+from latscore.scoring.named_tables import NamedTables
 from latscore.search.lattices import SWEPT, GivenWeights, Lattices
 
 if TYPE_CHECKING:
@@ -81,7 +84,7 @@ class Inputs:
         self._shared: tuple[object, list[Source]] | None = None
         """The input that holds both sides, and its files."""
         self._ref: Corpus | None = None
-        self._tables: dict[StrPath, SymbolTable] = {}
+        self._tables = NamedTables(self.encoding)
 
     def share(self, both: Transcripts) -> None:
         """Prepare to read one input as the reference and as the hypothesis, even if it is a pipe."""
@@ -91,11 +94,11 @@ class Inputs:
         for source in self._shared[1]:
             source.keep()
 
-    def reference(self, ref: Transcripts, options: Options | None = None) -> Corpus:
+    def reference(self, ref: Transcripts, *, development: bool = False) -> Corpus:
         self._claim_stdin(ref)
-        loaded = self.as_written(
-            ref, "the reference", (options or self.options).group(ReferenceFormat).ref_format, True
-        )
+        format = None if development else self.options.group(ReferenceFormat).ref_format
+        with advising(reach() if development else reaches.of_reference()):
+            loaded = self.as_written(ref, "the development reference" if development else "the reference", format, True)
         self._ref = self._ref or loaded
         if self.options.group(Normalising).folds_case:
             self.segments = in_case_of(loaded, self.segments)
@@ -123,11 +126,14 @@ class Inputs:
         flag = one.flag if (one := options_of(type(self.options)).get(keyword)) else None
         tiers = tier_names(self.options.group(Tiers).tiers)
         request = Request(role, self.separator, need_ids=need_ids, tiers=tiers, flag=flag)
-        loaded = files.load(data, format, request, self.sources)
+        with advising(reaches.of_other_text() if is_treebank else reach()):
+            loaded = files.load(data, format, request, self.sources)
         self._treebanks += [loaded] * is_treebank
         return loaded
 
-    def hypothesis(self, hyp: Any, options: Options | None = None, *, swept: bool = False) -> Opened:
+    def hypothesis(
+        self, hyp: Any, options: Options | None = None, *, swept: bool = False, only_lattices: bool = False
+    ) -> Opened:
         """Lattices lose their files' own weights if they are `swept` or tuned, or if the options give others."""
         options = options or self.options
         format, words, given = (
@@ -140,11 +146,10 @@ class Inputs:
         if format is not None:
             check_choice("the hypothesis format", format, (*READABLE, *FORMAT_NAMES))
         self._claim_stdin(hyp)
-        if isinstance(words, str | os.PathLike):  # Several systems may share it, and it may be a pipe.
-            words = self._tables.setdefault(words, self._tables.get(words) or SymbolTable.read(words, self.encoding))
+        words = self._tables.read(words) if isinstance(words, str | os.PathLike) else words
         if files.is_place(hyp):
             sources = self.sources(hyp, allow_commands=self.options.group(Commands).allow_commands)
-            request = self._request_for_hypothesis()
+            request = replace(self._request_for_hypothesis(), lattices=only_lattices)
             format = format or (self.options.group(ReferenceFormat).ref_format if self._shared else None)
             self._check_two_sides(None)
             if (found := format or format_of(sources, request)) in (LATTICES, *FORMAT_NAMES):
@@ -152,6 +157,8 @@ class Inputs:
 
                 name = os.fspath(hyp) if isinstance(hyp, str | os.PathLike) and hyp != "-" else name_of(sources)
                 stream = LatticeStream.of_sources(sources, words, format, **own)
+                if words is not None and stream.has_ids:
+                    self._tables.note_use(words, name, sources)
                 lattices = self._lattices(name, stream, weights)
                 lattices.traits = replace(
                     lattices.traits, read_as=f"{format_to_read(sources[0], format).name} lattices"
@@ -179,7 +186,7 @@ class Inputs:
         return self._normalised(from_memory(hyp, "the hypothesis", self.separator))
 
     def lattices(self, hyp: Any, options: Options | None = None, *, swept: bool = False) -> Lattices:
-        return need_lattices(self.hypothesis(hyp, options, swept=swept))
+        return need_lattices(self.hypothesis(hyp, options, swept=swept, only_lattices=True))
 
     def sources(self, place: Place, *, allow_commands: bool = False) -> list[Source]:
         """What a place stands for. Each source carries the encoding, the limits and the JSON keys."""
@@ -197,7 +204,8 @@ class Inputs:
     def warn_of_unseen(self) -> None:
         """Call once everything is open: an ignored word that occurs nowhere may be misspelt."""
         if unseen := self.normaliser.unseen:
-            hint = "; give the word without its tag" if any(self.separator in word for word in unseen) else ""
+            tagged = self.separator and any(self.separator in word for word in unseen)
+            hint = "; give the word without its tag" if tagged else ""
             warn(f"--ignore has no effect for {some(sorted(unseen))}: no input has such a word{hint}")
 
     def _tokeniser(self, ref: Corpus | None) -> Tokeniser:
@@ -248,8 +256,7 @@ class Inputs:
 
 def need_lattices(opened: Opened) -> Lattices:
     if not isinstance(opened, Lattices):
-        cause = "this is a transcript, and lattices are needed"
-        raise InputError(traits(opened).name, None, cause, "give a decode directory")
+        raise not_lattices(traits(opened).name)
     return opened
 
 

@@ -78,11 +78,9 @@ def warn_of_mismatch(ref: Corpus, hyp: Corpus, scores: Scores, normaliser: Norma
         foreign, share = tags_outside(used, wanted)
         only_one_universal = _UPOS.isdisjoint(used) != _UPOS.isdisjoint(wanted)
         if share > 0.5 and (used.total() >= _ENOUGH_WORDS or only_one_universal):
-            sides = [side for side in (traits(ref), traits(hyp)) if side.offered]
-            others = [
-                one for one in TAG_COLUMNS if sides and all(one in side.offered - {side.column} for side in sides)
-            ]
-            column = f"pass --tags {others[0]}, or " if others and (only_one_universal or len(sides) == 2) else ""
+            unused = [side.offered - {side.column} for side in (traits(ref), traits(hyp)) if side.offered]
+            other = next((one for one in TAG_COLUMNS if unused and all(one in own for own in unused)), None)
+            column = f"pass --tags {other}, or " if other and (only_one_universal or len(unused) == 2) else ""
             warn(
                 f"{traits(hyp).name}: {share:.0%} of its tags ({some(foreign)}) never occur in the reference, so the "
                 f"tag sets seem to differ; {column}map one set to the other with --map-tags"

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
 
-from fst.errors import warn
+from fst.errors import advising, warn
 from latscore.corpus.tag_columns import choose_column, with_column
 from latscore.corpus.utterances import Corpus, traits
 from latscore.metrics.table import MEASURES, Measure
@@ -114,7 +114,8 @@ def _pair(experiment: Experiment, searched: Sequence[Searched]) -> tuple[list[Un
     """Now that the lattices' ids are known too, settle each system's units and which of them are scored."""
     hyps = [one.first for one in searched]
     units = _units(experiment, hyps)
-    pairings = pair_all(units, hyps, experiment.options.group(Counting).missing)
+    missing = experiment.options.group(Counting).missing
+    pairings = pair_all(units, hyps, missing, [system.reach for system in experiment.systems])
     return list(map(units.of_system, range(len(hyps)))), pairings
 
 
@@ -178,13 +179,9 @@ class SystemPaths:
         }
         total = next(iter(tallies.values())).table.total()
         if not quietly:
-            warn_of_mismatch(
-                ref,
-                first,
-                total,
-                self.experiment.inputs.normaliser,
-                from_lattices=isinstance(self.system.hyp, Lattices),
-            )
+            from_lattices = isinstance(self.system.hyp, Lattices)
+            with advising(self.system.reach):
+                warn_of_mismatch(ref, first, total, self.experiment.inputs.normaliser, from_lattices=from_lattices)
         notes = notes_on_absent(traits(ref), traits(first), total)
         return ScoreResult._of(ref, tallies, self.pairing, notes, self._settings(tags_count="pos" in total))
 

@@ -32,8 +32,8 @@ def of_system(name: str) -> Reach:
 
 
 def of_reference() -> Reach:
-    tiers = "{}, and a hypothesis's with --hyp-tiers if they differ"
-    return reach().rewording({} if "--tiers" in reach().reworded else {"--tiers": tiers})
+    """Its tiers are the hypothesis's too, unless those are named."""
+    return reach().rewording({"--tiers": "{}, and a hypothesis's with --hyp-tiers if they differ"})
 
 
 def of_development() -> Reach:

@@ -11,7 +11,6 @@ from fst.formats.table import FORMATS
 from latscore.corpus.utterances import Corpus, traits
 from latscore.metrics.table import MEASURES
 from latscore.options import Development, Grids, HypothesisFormat, Symbols, Tuning, Weights
-from latscore.options_base import Options
 from latscore.scoring import reaches
 from latscore.scoring.experiment import Experiment, System
 from latscore.scoring.inputs import Inputs, Transcripts
@@ -48,7 +47,7 @@ def check_development(has_lattices: bool, options: Grids) -> None:
 def open_development(inputs: Inputs, dev_ref: Transcripts) -> tuple[Inputs, Corpus]:
     """The development reference, and inputs that follow it, without `--segments` that are only the test set's."""
     with advising(reaches.of_development()):
-        ref = (inputs := copy(inputs)).reference(dev_ref, Options())
+        ref = (inputs := copy(inputs)).reference(dev_ref, development=True)
     named = {name.casefold() for one in inputs.segments.values() for name in (one.id, one.recording)}
     own = [*ref, *(one.document or "" for one in ref.values()), *(one.recording for one in traits(ref).timeline)]
     if inputs.segments and named.isdisjoint(map(str.casefold, own)):

@@ -49,9 +49,8 @@ class Binary(_KaldiWriter):
     def __init__(self, path: StrPath, file: IO[bytes], settings: WriteSettings) -> None:
         if settings.needs_spelling:
             cause = "the words are spelt out, and a binary archive needs ids"
-            raise InputError(
-                settings.name, None, cause, "name a file for their table with --write-words, or use --format kaldi-text"
-            )
+            remedy = "name a file for their table with --write-words, or use --format kaldi-text"
+            raise InputError(settings.name, None, cause, remedy)
         super().__init__(path, file, settings)
 
     def encode_batch(self, batch: Batch) -> bytes:

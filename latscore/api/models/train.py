@@ -102,6 +102,6 @@ def _development(options: arguments.Train, inputs: Inputs) -> Development | None
     if options.dev_ref is None:
         raise InputError(cause="--dev needs the trees of its utterances", remedy="pass them with --dev-ref")
     with advising(reaches.of_other_text().rewording(reaches.CONVERTED_FIRST)):
-        reference, lattices = inputs.reference(options.dev_ref), inputs.lattices(options.dev)
+        reference, lattices = inputs.reference(options.dev_ref, development=True), inputs.lattices(options.dev)
     lattices.need_words()
     return Development(reference, lattices)

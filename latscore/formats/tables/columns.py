@@ -93,10 +93,7 @@ def _text_column(source: Source, names: Collection[str], side: str) -> str:
             choice = f"{some(fitting)} could each be the {_SIDES[side]}"
             remedy = f"choose one with --columns {side}=NAME, or remove the others"
             if fitting[0] not in ("text", "pred_text") or not source.head().lstrip().startswith(b"{"):
-                raise InputError(
-                    source.name, None, choice, f"choose one with --columns {side}=NAME, or remove the others"
-                )
-            remedy = f"for another, pass --columns {side}=NAME, or remove the rest"
+                raise InputError(source.name, None, choice, remedy)
             warn(f"{source.name}: {choice}; {quoted(fitting[0])} is read; {remedy}")
         if fitting:
             return fitting[0]

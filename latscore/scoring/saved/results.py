@@ -131,7 +131,8 @@ class Saved:
         reference = Corpus((one.ref for one in entries), ref_traits)
         pairing = Pairing(tuple(self.entries), self.missing, self.extra, self.listed, self.missing_segments)
         words_only = self.settings.get("tokens") in JOINED or self.settings.get("normalise", "speech") != "speech"
-        notes = notes_on_absent(replace(ref_traits, words_only=words_only), hyp_traits, tallies["best"].table.total())
+        total = tallies["best"].table.total()
+        notes = notes_on_absent(replace(ref_traits, words_only=words_only), hyp_traits, total, saved=True)
         return replace(
             ScoreResult._of(reference, tallies, pairing, notes, self.settings), _fingerprints=self.fingerprints
         )
