@@ -34,7 +34,7 @@ def format_of(sources: Sequence[Source], request: Request) -> str:
     if len(formats) > 1:
         titles = " and ".join(sorted(FORMATS[name].title if name else "text" for name in formats))
         raise InputError(name_of(sources), None, f"these files are in different formats: {titles}", "give one kind")
-    if request.lattices:
+    if request.lattices and any(one.head().strip() for one in sources):
         raise not_lattices(name_of(sources))
     return formats.pop() or text_format(sources, request)
 
@@ -59,7 +59,7 @@ def refuse_result(source: Source) -> None:
         remedy = "give it as a file to `latscore merge`, which prints it, or as a system to `latscore compare`"
         raise InputError(source.name, None, "this is a saved result", remedy)
     if _PRINTED.match(source.head()):
-        cause = "this is what --json prints, which lacks the utterances"
+        cause = "this is what `score` --json prints, which lacks the utterances"
         raise InputError(source.name, None, cause, "write the result with `latscore score --save FILE`")
 
 

@@ -14,7 +14,11 @@ _KINDS = (
         "a CHAT transcript, whose codes for retracing and omission would count as words",
         "save the spoken words as plain text with a file for each recording, or as Kaldi's text",
     ),
-    (rb"<eps>[ \t]+0\s", "a symbol table", "give it with --words, beside its lattices"),
+    (
+        rb"<eps>[ \t]+0\s",
+        "a symbol table",
+        "give it with --words, beside its lattices; check the order of the arguments",
+    ),
     (rb"\s*\[Script Info\]", "a SubStation Alpha subtitle file", "convert it to SRT or WebVTT"),
     (
         rb"(?!.*<ANNOTATION_DOCUMENT)\s*<(\?xml|!DOCTYPE|!doctype|html[\s>]|tt\s+xml)",

@@ -226,6 +226,7 @@ def no_common_ids(ref: Corpus, hyp: Corpus) -> InputError:
         remedy += (
             "jsonl-nbest" if any(one.costs for one in hyp.values()) and not traits(hyp).searched else "kaldi-nbest"
         )
+        remedy += "; check that both are of one data set"
     elif all(map(str.isdigit, hyp)) and all(map(str.isalpha, islice(ref, 3))):
         remedy = "if the reference has no ids, start each of its lines with its number, or pass --ref-format lines"
     elif all(id.isalpha() for side in (ref, hyp) for id in islice(side, 3)):

@@ -123,7 +123,7 @@ def _lacking(source: Source, what: str, names: Collection[str], role: str) -> In
     remedy = f"name it with --columns {also}{role}=NAME"
     if not source.head().lstrip().startswith((b"{", b"[")):
         remedy += " (by its number if there is no header)"
-    remedy += f", or rename it to `{role}`"
+    remedy += f", or rename it to `{role}`" + " and that of the ids to `id`" * bool(also)
     return InputError(source.name, None, f"this table has {what}, among {some(names, 12)}", remedy)
 
 
