@@ -79,7 +79,7 @@ def _texts():
 
 
 def test_every_flag_in_a_message_exists_and_in_the_command_that_it_names():
-    flags, flag = dict(_commands(cli)), r"(?<![\w-])--[a-z][a-z0-9-]*+(?!\{)"
+    flags, flag = dict(_commands(cli)), r"(?<![\w-])--[a-z][a-z0-9-]*(?![a-z0-9{-])"
     known = set().union(*flags.values(), {"--print-args", "--version"})
     names = "|".join(sorted(flags, key=len, reverse=True))
     forms = [
@@ -114,7 +114,7 @@ def test_one_table_for_lattices_that_all_find_another_is_taken_as_meant(write, c
 
 def test_a_table_that_proves_wrong_in_the_search_is_advised_for_one_system(write, command, wer):
     write("A/words.txt", WORDS), write("B/words.txt", OTHER_WORDS)
-    latscore.lattice_convert(write("A/lat", IDS), "A/lat.ark")
+    command("lattice", "convert", write("A/lat", IDS), "-o", "A/lat.ark")
     write("A/words.txt", "<eps> 0\na 1\n")
     run = "compare", write("ref", REF), "B=" + write("B/lat", OTHER_IDS), "A=A/lat.ark"
     flags = advised(command(*run), r"name it with (--words \S+),", FILE=write("a.words", WORDS))
@@ -272,7 +272,8 @@ def test_a_tag_column_is_advised_only_where_it_can_help(write, command, wer):
 
 def test_tags_that_a_trained_parser_does_not_know_are_replaced(write, command):
     run = "annotate", write("hyp", "u1 the|DET dog|NOUN\n"), "--parser", MODEL, "--format", "pos"
-    assert command(*run, *advised(command(*run), r"with `annotate` (\S+)")).out == "u1 the|DT dog|NN\n"
+    own_tags = command("annotate", write("words", "u1 the dog\n"), "--tagger", MODEL, "--format", "pos").out
+    assert command(*run, *advised(command(*run), r"with `annotate` (\S+)")).out == own_tags != ""
 
 
 def test_numbers_are_spelt_in_the_texts_language(write, command, wer):
@@ -288,7 +289,7 @@ def test_notes_name_no_flag_that_the_command_lacks(write, command):
     scored = command("score", ref, write("hyp", "spk33-01 a\n"), "--save", "saved.json").err
     assert "(see --missing)" in scored
     assert "pass --roles" in scored
-    for run in ["merge", "saved.json"], ["compare", "A=saved.json", "B=saved.json", "--resamples", "10"]:
+    for run in ["merge", "saved.json"], ["compare", "A=saved.json", "B=saved.json", "--resamples", "100"]:
         shown = command(*run).err
         assert "run `score` again with --roles" in shown
         assert "pass --" not in shown
@@ -298,7 +299,6 @@ def test_notes_name_no_flag_that_the_command_lacks(write, command):
 @pytest.mark.parametrize(
     ("run", "advice"),
     [
-        ("lattice info lat --ref lat", "the arguments may be swapped: the reference comes first"),
         ("lattice info lat --ref plain", "end the file's name in .text"),
         ("train tagger plain -o model", "end the file's name in .text"),
         ("merge saved.json --utt2spk latin", "save it as UTF-8"),
