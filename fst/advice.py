@@ -63,7 +63,7 @@ class Reach:
         advice = next((self.reworded[flag] for flag in flags if flag in self.reworded), "{}").format(advice)
         if _OTHER_COMMAND.search(advice):
             return advice
-        return self.spelt(advice) if all(map(self.has, flags)) else ""
+        return self.spelt(advice) if all(map(self.has, flags_in(advice))) else ""
 
 
 in_force: ContextVar[Reach] = ContextVar("reach", default=Reach())  # noqa: B039 (it is frozen)

@@ -23,8 +23,8 @@ from fst.symbols import SymbolTable, is_label
 OWN_WORDS = "the lattices' own words"
 
 _OTHER_TABLE = (
-    "use the words.txt of the graph that produced these lattices; "
-    "name it with --words, or put it beside them and leave --words out"
+    "pass --words with the words.txt of the graph that produced these lattices, "
+    "or put that beside them and leave --words out"
 )
 _KEPT_ARCS = 4_000_000
 

@@ -117,7 +117,7 @@ def test_a_table_that_proves_wrong_in_the_search_is_advised_for_one_system(write
     command("lattice", "convert", write("A/lat", IDS), "-o", "A/lat.ark")
     write("A/words.txt", "<eps> 0\na 1\n")
     run = "compare", write("ref", REF), "B=" + write("B/lat", OTHER_IDS), "A=A/lat.ark"
-    flags = advised(command(*run), r"name it with (--words \S+),", FILE=write("a.words", WORDS))
+    flags = advised(command(*run), r"pass (--words \S+) with", FILE=write("a.words", WORDS))
     assert wer(*run, *flags) == {"A": 0, "B": 0}
 
 
@@ -307,7 +307,7 @@ def test_notes_name_no_flag_that_the_command_lacks(write, command):
             "segments, or run `lattice prune --beam B` first, or raise --max-cells",
         ),
         ("lattice prune lat --beam 0 -o out --max-arcs 1", "raise --max-arcs, or decode again with a narrower beam"),
-        ("compat score-kaldi . graph decode", "use the words.txt of the graph that produced these lattices"),
+        ("compat score-kaldi . graph decode", "give as GRAPH the graph that produced these lattices"),
     ],
 )
 def test_advice_is_left_where_a_command_lacks_the_usual_flag(write, command, run, advice):

@@ -11,8 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from fst.advice import reach
 from fst.batch import Routes, Scale
-from fst.errors import InputError, quoted, some
+from fst.errors import InputError, advising, quoted, some
 from fst.formats.locate import locate
 from fst.formats.reader import LatticeStream
 from fst.io.outputs import write_whole
@@ -106,8 +107,9 @@ def _open(decode: Path, words: Path, separator: str) -> tuple[Lattices, str]:
     archives = sorted(locate(decode), key=lambda source: source.name)  # As the shell expands lat.*.gz.
     content = b"".join(Source.file(words).blocks())
     encoding = "utf-8" if content.decode(errors="ignore").encode() == content else "latin1"
-    stream = LatticeStream.of_sources(archives, SymbolTable.read(words, encoding), "kaldi")
-    return Lattices(str(decode), stream, separator, Tokeniser(Normaliser(Options())), SWEPT), encoding
+    with advising(reach().rewording({"--words": "give as GRAPH the graph that produced these lattices"})):
+        stream = LatticeStream.of_sources(archives, SymbolTable.read(words, encoding), "kaldi")
+        return Lattices(str(decode), stream, separator, Tokeniser(Normaliser(Options())), SWEPT), encoding
 
 
 def _with_speakers(ref: Corpus, utt2spk: Source) -> Corpus:
