@@ -49,7 +49,7 @@ class Limits:
 
     def refusal(self, name: str, source: object, line: int | None, what: str, otherwise: str = "") -> InputError:
         """The error for passing a limit: `WHAT, over the limit of N; OTHERWISE, or raise --max-NAME`."""
-        remedy = f"{otherwise}, or raise --max-{name}" if otherwise else f"raise --max-{name}"
+        remedy = f"{otherwise}, or raise --max-{name}" if otherwise else f"raise --max-{name}, or mend the file"
         return InputError(source, line, f"{what}, over the limit of {getattr(self, name):,}", remedy)
 
     def too_many_arcs(self, source: object, line: int | None, subject: str) -> InputError:

@@ -185,6 +185,7 @@ class Source:
 
     def not_utf8(self, line: int | None) -> InputError:
         remedy = "name its encoding with --encoding, such as cp1252 or gbk, or save it as UTF-8"
+        remedy += "; --encoding holds for every file that is not UTF-8"
         return InputError(self.name, line, "the text is not UTF-8", remedy)
 
 

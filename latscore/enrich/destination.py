@@ -43,6 +43,8 @@ class Destination:
         self._folder = Path(name) if self._is_folder else Path(name).parent
         self._archive = self._folder / "lat.1.gz" if self._is_folder else output
         self._beside = self._is_folder or write_words is None
+        self.words_file = None if self._beside or write_words in (None, "-") else os.fspath(write_words or "")
+        """The table to name in scoring, as it is not written beside the lattices."""
         tables = [*([self._folder / "words.txt"] if self._beside else []), *filter(None, [write_words])]
         self._tables = {os.path.realpath(path): path for path in tables}
         if (

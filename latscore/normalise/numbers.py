@@ -9,6 +9,7 @@ from decimal import Decimal
 from itertools import pairwise, product
 from typing import Any
 
+from fst.advice import reach
 from fst.errors import InputError, quoted
 from latscore.corpus.alternations import either
 from latscore.corpus.respelling import Edit
@@ -53,6 +54,8 @@ class Numbers:
         self._base, self._code = base_language(language), code_of(language)
         if self._code is None:
             remedy = "leave out --spell-numbers, and list its numbers with --map-words"
+            if not reach().has("--spell-numbers"):  # The command spells them unasked.
+                remedy = "write the text's numbers as words, and leave out --language"
             raise InputError(cause=f"numbers cannot be spelt in the language {quoted(language or '')}", remedy=remedy)
         point, comma = (r"\.", ",") if self._base in _DECIMAL_POINT else (",", r"[.\u00a0\u202f]")
         self._number = re.compile(

@@ -39,6 +39,7 @@ from latscore.options import (
     Cores,
     Development,
     Files,
+    Grids,
     HypothesisFormat,
     Normalising,
     Parsing,
@@ -97,7 +98,8 @@ class Inputs:
     def reference(self, ref: Transcripts, *, development: bool = False) -> Corpus:
         self._claim_stdin(ref)
         format = None if development else self.options.group(ReferenceFormat).ref_format
-        with advising(reach() if development else reaches.of_reference()):
+        tuning = self.options.group(Grids).dev_ref is not None
+        with advising(reach() if development else reaches.of_reference(tuning=tuning)):
             loaded = self.as_written(ref, "the development reference" if development else "the reference", format, True)
         self._ref = self._ref or loaded
         if self.options.group(Normalising).folds_case:

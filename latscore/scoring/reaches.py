@@ -31,9 +31,10 @@ def of_system(name: str) -> Reach:
     return replace(shared, spelt=lambda advice: _WITH_VALUE.sub(named, advice))
 
 
-def of_reference() -> Reach:
-    """Its tiers are the hypothesis's too, unless those are named."""
-    return reach().rewording({"--tiers": "{}, and a hypothesis's with --hyp-tiers if they differ"})
+def of_reference(*, tuning: bool) -> Reach:
+    """Its tiers are the hypothesis's too, unless those are named. Its columns are those of a development set."""
+    shared = _shared_with("the development set too", "--columns") if tuning else reach()
+    return shared.rewording({"--tiers": "{}, and a hypothesis's with --hyp-tiers if they differ"})
 
 
 def of_development() -> Reach:

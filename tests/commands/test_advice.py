@@ -177,6 +177,7 @@ def test_the_development_set_is_mended_without_the_test_sets_flags(write, comman
 
     command(*test, *dev, write("d.csv", "id,x\nthe,a b\n")).refused("the test set too, or rename it to `ref`")
     assert wer(*test, *dev, write("d.csv", "id,ref\nthe,a b\n")) == 0
+    command("score", write("r.csv", "id,x\nu1,a\n"), "lat", *dev, "d.csv").refused("suits the development set too")
     command(*test, *dev, write("other", "v1 a\n")).refused("pass --documents if that suits the test set too")
     command(*test, "--dev", "ref", "--dev-ref", "dev").refused("the development reference cannot be lattices; give")
     command(*test, "--dev", write("plain", PLAIN), "--dev-ref", "ref").refused("lattices are needed")
@@ -241,6 +242,14 @@ def test_a_converted_archive_is_scored_with_its_own_table(write, command, wer):
         assert wer("score", ref, "exp/decode", *flags) == 0
     assert "--words" not in command(*convert, "spelt", "--write-words", "exp/decode/words.txt").err
     assert wer("score", ref, "exp/decode") == 0
+
+
+def test_tagged_lattices_are_scored_with_the_table_that_was_written_elsewhere(write, command, wer):
+    pytest.importorskip("pynini")
+    write("out/words.txt", OTHER_WORDS)
+    tags = "--treebank", write("tagged", "t1 a|DT b|NN c|VB d|NN\n")
+    outcome = command("enrich", "lattice", write("lat", SPELT), *tags, "-o", "out/lat.gz", "--write-words", "new")
+    assert wer("score", write("ref", REF), "out/lat.gz", *advised(outcome, "score the new lattices with (.*)")) == 0
 
 
 def test_a_word_with_a_space_is_written_without_a_table(write, command, wer):

@@ -26,6 +26,12 @@ _HEADER = struct.Struct("<4si6si16siiQqqq")
 _EXPANDED_AND_MUTABLE = 3
 
 
+def flags_to_score(scale: Scale, words_file: str | None) -> str:
+    """What an archive does not record, as the flags that supply it."""
+    flags = [] if scale == Scale() else ["--lmwt", f"{scale.lmwt:.9g}", "--wip", f"{scale.wip:.9g}"]
+    return shlex.join([*flags, "--words", words_file] if words_file else flags)
+
+
 class _KaldiWriter(LatticeWriter):
     def write(self, batch: Batch) -> None:
         if loss := frame_shift_lost(replace(batch, frame_shift=self.frame_shift(batch)), self.path):
@@ -36,13 +42,11 @@ class _KaldiWriter(LatticeWriter):
         yield from super().losses()
         if self.has_times:
             yield "times are kept, but every transition id is written as 1, so Kaldi cannot align these lattices"
-        scale, words = self.settings.scale, self.settings.words_file
-        flags = f" --lmwt {scale.lmwt:.9g}" * (scale.lmwt != Scale().lmwt) + f" --wip {scale.wip:.9g}" * bool(scale.wip)
-        flags += f" --words {shlex.quote(words)}" if words else ""
+        flags = flags_to_score(self.settings.scale, self.settings.words_file)
         if self.settings.scales_in_costs:
-            yield f"the files' own scales are now part of the costs: score the archive with{flags}"
+            yield f"the files' own scales are now part of the costs: score the archive with {flags}"
         elif flags:
-            yield f"Kaldi's format keeps no weights and no symbol table: score the archive with{flags}"
+            yield f"Kaldi's format keeps no weights and no symbol table: score the archive with {flags}"
 
 
 class Binary(_KaldiWriter):

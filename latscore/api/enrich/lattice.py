@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from fst.batch import Batch, Scale
 from fst.errors import InputError, advising, check_choice, require, warn
+from fst.formats.kaldi.writer import flags_to_score
 from fst.search.pruning import check_beam
 from latscore.api import arguments
 from latscore.corpus.utterances import traits
@@ -85,7 +86,8 @@ def enrich_lattice(options: arguments.EnrichLattice) -> TaggingResult:
     signed = signature(dict(one for one in settings.items() if one not in defaults))
     with destination.open(tagger.table, signed) as store:
         count, read, written = _write(store, lattices, tagger, weight, scale, options)
-    notes = () if scale == Scale() else (f"score the new lattices with --lmwt {scale.lmwt:g} --wip {scale.wip:g}",)
+    flags = flags_to_score(scale, destination.words_file)
+    notes = (f"score the new lattices with {flags}",) if flags else ()
     return TaggingResult(signed, count, read, written, weight, scale.lmwt, scale.wip, points, notes)
 
 
