@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import io
 import logging
 import os
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
-from numba.core.caching import FunctionCache, NullCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
 from numba.core.runtime.nrt import rtsys
 from numpy.typing import NDArray
 
@@ -21,6 +24,43 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _CheckedFiles(IndexDataCacheFile):
+    """Numba's files, each ending in a checksum. Damaged machine code raises nothing: it crashes, or miscounts."""
+
+    def save(self, key: Any, data: Any) -> None:
+        super().save(key, (self._source_stamp, key, data))  # type: ignore[no-untyped-call]
+
+    def load(self, key: Any) -> Any:
+        """After a crash, or a race between two jobs, the index may name the code of another version or other types."""
+        found = super().load(key)  # type: ignore[no-untyped-call]
+        return found[2] if found and found[:2] == (self._source_stamp, key) else None
+
+    def _load_index(self) -> Any:
+        return super()._load_index() if _is_intact(self._index_path) else {}  # type: ignore[no-untyped-call]
+
+    def _load_data(self, name: str) -> Any:
+        intact = _is_intact(os.path.join(self._cache_path, name))
+        return super()._load_data(name) if intact else None  # type: ignore[no-untyped-call]
+
+    @contextmanager
+    def _open_for_write(self, filepath: str) -> Iterator[io.BytesIO]:
+        yield (content := io.BytesIO())
+        with super()._open_for_write(filepath) as file:
+            file.write(content.getvalue() + _checksum(content.getvalue()))
+
+
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content, 1).to_bytes(4, "little")
+
+
+def _is_intact(path: str) -> bool:
+    try:
+        content = Path(path).read_bytes()
+    except OSError:
+        return False
+    return content[-4:] == _checksum(content[:-4])
 
 
 class _Cache(NullCache):
@@ -36,9 +76,11 @@ class _Cache(NullCache):
     @cached_property
     def _files(self) -> Any:
         try:
-            return FunctionCache(self._function)  # type: ignore[no-untyped-call]
-        except (RuntimeError, OSError):  # No folder is writable: compile on every run.
+            files: Any = FunctionCache(self._function)  # type: ignore[no-untyped-call]
+            files._cache_file.__class__ = _CheckedFiles
+        except (RuntimeError, OSError, AttributeError):  # No writable folder, or another numba: compile on every run.
             return None
+        return files
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         found = None if self._files is None else self._load(sig, target_context)

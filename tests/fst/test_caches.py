@@ -38,6 +38,25 @@ def test_damaged_machine_code_is_compiled_and_kept_again(run_kernel, ending):
     assert [run_kernel(), run_kernel()] == [(1, False), (1, True)]
 
 
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+def test_a_file_with_one_wrong_bit_is_not_loaded(run_kernel, ending):
+    run_kernel(1)
+    path = next(Path("cache").rglob(f"*.{ending}"))
+    for share in (0.05, 0.5, 0.95):
+        data = bytearray(path.read_bytes())
+        data[int(share * len(data))] ^= 1
+        path.write_bytes(data)
+        assert [run_kernel(), run_kernel()] == [(1, False), (1, True)]
+
+
+def test_whole_code_of_an_older_version_is_not_loaded(run_kernel):
+    run_kernel(1)
+    older = (path := next(Path("cache").rglob("*.nbc"))).read_bytes()
+    run_kernel(20)
+    path.write_bytes(older)
+    assert [run_kernel(), run_kernel()] == [(20, False), (20, True)]
+
+
 def test_a_full_disk_leaves_no_older_code_in_use(run_kernel, monkeypatch):
     def full(*_):
         raise OSError(28, "No space left on device")
