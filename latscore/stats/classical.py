@@ -110,7 +110,7 @@ def error_segments(a: Tally, b: Tally) -> Ints:
 def mapsswe(a: Tally, b: Tally) -> Outcome:
     """The matched-pairs sentence-segment word error test. A positive z favours b."""
     segments = error_segments(a, b)
-    gaps = segments[:, 1] - segments[:, 2]
+    gaps = np.sort(segments[:, 1] - segments[:, 2])  # So that the order of utterances changes no digit.
     mean = float(gaps.mean()) if len(gaps) else None
     deviation = float(gaps.std(ddof=1)) if len(gaps) > 1 else None
     z = 0.0 if not gaps.any() else float(gaps.mean()) / deviation * math.sqrt(len(gaps)) if deviation else None

@@ -92,13 +92,15 @@ def detectable(test: Randomisation, others: list[Randomisation], level: float, s
     """The true difference, in points, that max-T would find four times in five if no other measure differed.
 
     That is the smallest observed difference that would be significant at `level`, plus room for chance.
-    None if no difference would be significant.
+    None if no difference would be significant. In a tie, it must be found whichever system it favours.
     """
     rivals = np.max([np.zeros(len(test.trials)), *(other.standardised()[1] for other in others)], axis=0)
 
+    signs = [math.copysign(1, test.delta)] if test.delta else [1, -1]
+
     def significant(size: float) -> bool:
-        observed, trials = test.shifted_to(math.copysign(size, test.delta)).standardised()
-        return share_reaching(np.maximum(rivals, trials), observed) <= level
+        shifted = (test.shifted_to(sign * size).standardised() for sign in signs)
+        return all(share_reaching(np.maximum(rivals, trials), observed) <= level for observed, trials in shifted)
 
     low, high = _SMALLEST, _LARGEST
     if not significant(high):

@@ -29,7 +29,7 @@ TITLES = {
 class Cause:
     errors: int
     commonest: tuple[str, ...]
-    """The words that it struck most often."""
+    """The words that it struck most often. Ties are in alphabetical order."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,7 +85,11 @@ def causes(
                 struck[tag_causes[there]][ref.words[i]] += 1
     if not struck["word_no_lattice"]:
         del struck["word_no_lattice"]
-    return {key: Cause(words.total(), tuple(word for word, _ in words.most_common(5))) for key, words in struck.items()}
+    return {key: Cause(words.total(), _commonest(words)) for key, words in struck.items()}
+
+
+def _commonest(words: Counter[str]) -> tuple[str, ...]:
+    return tuple(sorted(words, key=lambda word: (-words[word], word))[:5])
 
 
 def _reached(words: Sequence[str], reach: Sequence[tuple[str, int]]) -> list[int]:
