@@ -240,6 +240,10 @@ class Traits:
     """Whether each file is a recording, cut into segments of its own, so that it is scored as a document."""
     ranked: bool = False
     """Whether the utterances are the entries of n-best lists, with ids that end in their ranks."""
+    lmwt: float | None = None
+    """The LM weight in the paths' total costs, unless the lattice files' own weights are in them."""
+    inexact: bool = False
+    """Whether the oracle of the lattices that these paths came from may have missed a better path."""
     other_ids: Mapping[str, str] = field(default_factory=dict, compare=False)
     """A second name of each utterance that has one, such as the path of its audio."""
     read_as: str | None = field(default=None, compare=False)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from latscore.corpus.utterances import Corpus, Segment, Utterance
+from latscore.corpus.utterances import Corpus, Segment, Utterance, traits
 from latscore.metrics.confusions import Confusion, confusions
 from latscore.metrics.scores import Scores
 from latscore.metrics.table import MEASURES
@@ -72,7 +72,8 @@ class ScoreResult:
     ) -> ScoreResult:
         totals = {path: counts.table.total() for path, counts in tallies.items()}
         others = [scores for path, scores in totals.items() if path != "oracle"] if "oracle" in totals else []
-        caveats = oracle_caveats([[scores, totals["oracle"]] for scores in others], settings)
+        inexact = any(traits(counts.hyp).inexact for counts in tallies.values())
+        caveats = oracle_caveats([[scores, totals["oracle"]] for scores in others], settings, inexact=inexact)
         return cls(
             paths=totals,
             scored=pairing.scored,

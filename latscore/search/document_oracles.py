@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 from fst.errors import InputError, quoted
 from fst.parallel import map_streams
 from fst.search.oracle import FREE
+from latscore.corpus.joining import join
 from latscore.corpus.utterances import Corpus, Utterance, traits
 from latscore.pairing.by_document import Documents
 from latscore.search.searcher import Searcher
@@ -89,6 +90,16 @@ class DocumentOracles:
         for choice, (_, by) in lattices[0][1].items():
             in_order = (by_id[id][choice][0] for id in documents.in_order(list(by_id)))
             if own := [one for one in in_order if one.batch.has_path[0]]:
-                for one, arcs in zip(own, own[0].nearest(documents.reference[name], own, by), strict=True):
-                    fine = one.classes.fine[arcs]
-                    self._found[choice, one.ids[0]] = one.vocabulary.utterance(one.ids[0], fine[fine != FREE].tolist())
+                self._found.update({(choice, one.id): one for one in _oracle(documents.reference[name], own, by)})
+
+
+def _oracle(ref: Utterance, lattices: Sequence[Searcher], by: str) -> list[Utterance]:
+    """Where labels change with their neighbours, the search can misjudge a path. The best paths then stand in."""
+    first, found = lattices[0], []
+    for one, arcs in zip(lattices, first.nearest(ref, lattices, by), strict=True):
+        fine = one.classes.fine[arcs]
+        found.append(one.vocabulary.utterance(one.ids[0], fine[fine != FREE].tolist()))
+    if not first.vocabulary.needs_context:
+        return found
+    best = [one.best_paths()[0] for one in lattices]
+    return best if first.is_as_near(ref, join(ref.id, best), join(ref.id, found), by) else found

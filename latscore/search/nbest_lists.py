@@ -41,7 +41,12 @@ class FirstEntries:
     def oracle_paths(self, by: str) -> list[Utterance]:
         penalty = self.lists.penalties(by)
         spans = ((low, min(low + self.n, high)) for low, high in self.lists.spans if low < high)
-        return self.lists.picked([low + int(penalty[low:high].argmin()) for low, high in spans])
+        found = self.lists.picked([low + int(penalty[low:high].argmin()) for low, high in spans])
+        searcher = self.lists.searcher
+        if not searcher.vocabulary.needs_context:
+            return found
+        each = zip(searcher.references, searcher.best_paths(), found, strict=True)
+        return [best if searcher.is_as_near(ref, best, one, by) else one for ref, best, one in each]
 
     def one_by_one(self) -> list[Searcher]:
         searcher, routes, found = self.lists.searcher, self.lists.routes, []

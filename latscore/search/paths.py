@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from fst.batch import Scale
 from fst.search.pruning import check_beam
-from latscore.corpus.utterances import Corpus, Utterance, traits
+from latscore.corpus.utterances import Corpus, Utterance, traits, with_traits
 from latscore.pairing.by_document import Documents
 from latscore.pairing.by_id import Units
 from latscore.search.lattices import Lattices
@@ -92,7 +92,10 @@ class Search:
             search, scale, units.reference, beam=self.beam, jobs=threads, best_only=self.best_only, take=take
         )
         facts = {id: fact for found in done for id, fact in found.facts.items()}
-        return Searched(lattices.corpora([found.paths for found in done]), facts, drawings.sketches(), oracles)
+        paths = lattices.corpora([found.paths for found in done])
+        if self.oracles and lattices.need_words().needs_context:
+            paths = {choice: with_traits(one, inexact=True) for choice, one in paths.items()}
+        return Searched(paths, facts, drawings.sketches(), oracles)
 
 
 @dataclass(frozen=True, slots=True)

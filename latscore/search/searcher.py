@@ -15,7 +15,8 @@ from fst.batch import Batch, Routes, Scale
 from fst.jit import Ints, offsets
 from fst.search.best import best_routes
 from fst.search.oracle import FREE, Classes, References, linear_lattices, matchable_words, oracle_routes
-from fst.search.shape import shapes, state_frames
+from fst.search.shape import shapes
+from fst.search.word_times import word_midpoints
 from latscore.align.graphs import NO_ITEM, Graph
 from latscore.align.readings import Prices, distance, is_open, nearest
 from latscore.align.spellings import Detours
@@ -76,7 +77,7 @@ class Searcher:
     def classes(self) -> Classes:
         batch, classes = self.batch, self.vocabulary.of_arcs(self.batch.label)
         if self.ignored:
-            middles, lengths = state_frames(batch)[batch.source] + batch.arcs.frames / 2, shapes(batch).frames
+            middles, lengths = word_midpoints(batch), shapes(batch).frames
             for id, length, (first, end) in zip(
                 self.ids, lengths, pairwise(batch.first_arc[batch.first_state]), strict=True
             ):
@@ -196,17 +197,27 @@ class Searcher:
 
     def _no_worse_than_best(self, routes: Routes, by: str) -> Routes:
         """Where labels change with their neighbours, the search can misjudge a path. The best path then stands in."""
-        prices, better = Prices.of_oracle(by_pairs=by == "pairs"), {}
-        detours = Detours(self._known.spellings, {}, compounds=self._known.compounds)
-        rules = {"tagged": self.with_tags, "fragments": self._fragments}
-        for index, (ref, *hyps) in enumerate(
-            zip(self.references, self.best_paths(), self.utterances(routes), strict=True)
-        ):
-            if hyps[0] is not hyps[1]:
-                best, found = (distance(ref, hyp, prices, detours, limits=self.batch.limits, **rules) for hyp in hyps)
-                if best <= found:
-                    better[index] = self.best.arcs[self.best.first[index] : self.best.first[index + 1]]
+        each = zip(self.references, self.best_paths(), self.utterances(routes), strict=True)
+        better = {
+            index: self.best.arcs[self.best.first[index] : self.best.first[index + 1]]
+            for index, (ref, best, found) in enumerate(each)
+            if best is not found and self.is_as_near(ref, best, found, by)
+        }
         return routes.with_paths(better, self.batch, self.scale)
+
+    def is_as_near(self, ref: Utterance, path: Utterance, other: Utterance, by: str) -> bool:
+        """Whether a path, normalised whole, is as near to a reference as another, in the order of the oracle."""
+        if path is other:
+            return True
+        prices, limits = Prices.of_oracle(by_pairs=by == "pairs"), self.batch.limits
+        rules = {"tagged": self.with_tags, "fragments": self._fragments}
+        ours, theirs = (distance(ref, one, prices, self._own_detours, limits=limits, **rules) for one in (path, other))
+        return ours <= theirs
+
+    @cached_property
+    def _own_detours(self) -> Detours:
+        """Those of the reference alone."""
+        return Detours(self._known.spellings, {}, compounds=self._known.compounds)
 
     def _chained(self, batch: Batch, classes: Classes) -> tuple[Batch, Classes]:
         found = self.vocabulary.chained(batch, classes)

@@ -14,7 +14,7 @@ from latscore.corpus.utterances import Utterance, traits
 from latscore.metrics.scores import Scores
 from latscore.scoring.experiment import Experiment
 from latscore.scoring.inputs import need_lattices
-from latscore.scoring.oracle_caveats import oracle_caveats
+from latscore.scoring.oracle_caveats import oracle_caveats, parse_oracle_caveats
 from latscore.scoring.pipeline import run
 from latscore.scoring.result import ScoreResult, heading
 from latscore.scoring.score_cache import ScoreCache
@@ -127,7 +127,10 @@ def studied(experiment: Experiment, study: Study, *, drawings: bool) -> OracleRe
     }
     best, lattice = cache.total(_BEST), oracle("lattice", 0)
     by_n, by_beam = {n: oracle("nbest", n) for n in study.sizes}, {beam: oracle("beam", beam) for beam in study.beams}
-    caveats = oracle_caveats([[best, *rows.values(), lattice] for rows in (by_n, by_beam)], settings)
+    series = [[best, *rows.values(), lattice] for rows in (by_n, by_beam)] + [[best, ladder.get("oracle", best)]]
+    caveats = oracle_caveats(series, settings, inexact=lattices.need_words().needs_context)
+    if best_parse:
+        caveats += parse_oracle_caveats(best_parse, best, ladder["oracle"])
     return OracleResult(
         signature(settings),
         best,

@@ -86,11 +86,13 @@ def _predicate(size: int, position: int, lemma: str, sense: str | None, argument
 
 
 def record_of_traits(known: Traits) -> dict[str, Any]:
-    return {name: getattr(known, name) for name in ("name", *_SWITCHES, "column", "roles", "read_as", "part")}
+    record = {name: getattr(known, name) for name in ("name", *_SWITCHES, "column", "roles", "read_as", "part")}
+    return record | ({"inexact": True} if known.inexact else {})
 
 
 def traits_of_record(record: Any) -> Traits:
     switches = {name: field(record, name, bool) for name in _SWITCHES}
+    switches["inexact"] = "inexact" in record and field(record, "inexact", bool)
     texts = {name: field(record, name, {str, NoneType}) for name in ("column", "roles", "read_as", "part")}
     if texts["roles"] not in (None, "heads", "spans") or switches["labelled"] > switches["parsed"]:
         raise Malformed("corpora")
