@@ -119,7 +119,7 @@ class LatticeStream:
         if format is not None:
             check_choice("the lattice format", format, FORMAT_NAMES)
         reading, formats = (
-            ReadSettings(own_scales, own_penalty, keep_unweighted),
+            ReadSettings(own_scales, own_penalty, keep_unweighted, format),
             [format_to_read(source, format) for source in sources],
         )
         kaldi = {one.name == "kaldi" for one in formats}

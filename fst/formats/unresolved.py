@@ -29,6 +29,8 @@ class ReadSettings:
     own_penalty: bool = True
     keep_unweighted: bool = False
     """Whether to keep the costs without those as well, because the user may give other weights later."""
+    named: str | None = None
+    """The format that the user named, if any."""
     notes: dict[str, None] = field(default_factory=dict)
     applied: set[str] = field(default_factory=set)
     """Which of "scales" and "penalty" have changed the costs of some lattice."""
@@ -106,17 +108,18 @@ Reader = Callable[[Source, ReadSettings], Iterator[UnresolvedLattices]]
 
 
 def with_own_totals(read: Reader) -> Reader:
-    """For a reader of n-best lists whose totals include the decoder's LM scale: keep the costs without it too."""
+    """For a reader of n-best lists whose totals include the decoder's weights: keep the costs without them too."""
 
     @wraps(read)
     def read_both(source: Source, reading: ReadSettings) -> Iterator[UnresolvedLattices]:
         if not reading.keep_unweighted:
             yield from read(source, reading)
             return
-        for own, bare in zip(read(source, reading), read(source, ReadSettings(False, False)), strict=True):
-            ours, theirs = own.draft.finals, bare.draft.finals
-            columns = np.column_stack([ours.graph, theirs.graph, theirs.graph, theirs.acoustic])
-            same = np.array_equal(ours.graph, theirs.graph)
+        settings = reading, ReadSettings(True, False), ReadSettings(False, True), ReadSettings(False, False)
+        for own, *others in zip(*(read(source, one) for one in settings), strict=True):
+            ours, theirs = own.draft.finals, [one.draft.finals for one in others]
+            columns = np.column_stack([*(one.graph for one in theirs), theirs[-1].acoustic])
+            same = all(np.array_equal(ours.graph, one.graph) for one in theirs)
             yield own if same else replace(own, draft=replace(own.draft, finals=replace(ours, unweighted=columns)))
 
     return read_both

@@ -11,6 +11,7 @@ from latscore.api.outputs import check_outputs
 from latscore.corpus.tag_columns import with_column
 from latscore.corpus.utterances import Corpus, Utterance, traits, with_traits
 from latscore.formats.files import write_corpus
+from latscore.formats.table import written_by
 from latscore.options_base import takes
 from latscore.pairing.by_id import Units, pair, select
 from latscore.scoring.inputs import Inputs
@@ -61,7 +62,8 @@ def paths(options: arguments.Paths) -> Corpus:
         each = opened.map(
             search, opened.scale, reference, beam=options.beam, jobs=options.jobs, fate=fate, best_only=best_only
         )
-        found = with_traits(opened.corpora(each)[path], ranked=bool(nbest))
+        lmwt = None if opened.stream.has_own_weights else opened.scale.lmwt
+        found = with_traits(opened.corpora(each)[path], ranked=bool(nbest), lmwt=lmwt)
     elif best_only and options.beam is None:
         found = opened
     else:
@@ -75,7 +77,7 @@ def paths(options: arguments.Paths) -> Corpus:
     if options.output is not None and reference is None and (options.spell_numbers or options.normalise == "speech"):
         name = "the output" if options.output == "-" else options.output
         warn(f"{name} has only the first reading of any number; for all to count, spell numbers when you score")
-    write_corpus(found, options.output, options.format, options.separator)
+    write_corpus(found, options.output, options.format, options.separator, written_by("paths"))
     return found
 
 

@@ -16,11 +16,13 @@ from latscore.corpus.symbols import check_separator
 from latscore.corpus.utterances import Corpus, Utterance, traits, with_traits
 from latscore.formats.detect import LATTICES, format_of, name_of
 from latscore.formats.in_memory import from_memory, unexpected_lattices
-from latscore.formats.recordings.segments import whole_recordings
+from latscore.formats.recordings.segments import in_order_of_time, whole_recordings
 from latscore.formats.table import FORMATS, READABLE, Request
 
 Transcripts = Place | Mapping[str, str] | Mapping[str, Sequence[str]] | Mapping[str, Utterance] | Iterable[Utterance]
 """Files, or utterances in memory."""
+_IN_OWN_ORDER = ("jsonl", "conll09", "props")
+"""The first holds the times of segments, and the others pair by position."""
 
 
 def is_place(data: object) -> bool:
@@ -53,15 +55,23 @@ def from_sources(sources: Sequence[Source], format: str, request: Request) -> Co
     return with_traits(corpus, read_as=FORMATS[format].title)
 
 
-def write_corpus(corpus: Corpus, output: StrPath | None, format: str, separator: str) -> None:
-    """Write to a file, to standard output for `-`, or nowhere for None. Nothing is written if anything fails."""
+def write_corpus(
+    corpus: Corpus, output: StrPath | None, format: str, separator: str, offered: Sequence[str] = ()
+) -> None:
+    """Write to a file, to standard output for `-`, or nowhere for None. Nothing is written if anything fails.
+
+    Warnings advise only the formats that the command has `offered`.
+    """
     if output is not None:
         from latscore.formats.read_back import warn_of_losses
 
         if traits(corpus).recordings and not FORMATS[format].sentences:
             corpus = whole_recordings(corpus)
+        if format not in _IN_OWN_ORDER:
+            corpus = in_order_of_time(corpus)
         content = "".join(f"{line}\n" for line in FORMATS[format].module.write(corpus, separator))
-        warn_of_losses(corpus, content, format, "the output" if output == "-" else os.fspath(output), separator)
+        name = "the output" if output == "-" else os.fspath(output)
+        warn_of_losses(corpus, content, format, name, separator, offered)
         write_text(content, output)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import zip_longest
 
 from fst.errors import InputError, collected_warnings, some, warn
@@ -10,17 +11,27 @@ from latscore.corpus.alternations import with_alternations
 from latscore.corpus.utterances import Corpus, Utterance, traits
 from latscore.formats.detect import format_of
 from latscore.formats.table import FORMATS, Request
-from latscore.normalise.spoken import has_clitic
+from latscore.normalise.spoken import SpokenTokens, has_clitic, joined_by_shape
 
 _READ_AS = {"pos": "text"}
 _HOLD_TAGS = ("pos", "conllu", "conll09")
 _UNCHECKED = ("jsonl", "props")
 """The first holds any word, and the second is written without words."""
-_REMEDY = "--format jsonl holds any word"
+_HOLD_TOKENS = ("jsonl", "conllu")
 
 
-def warn_of_losses(corpus: Corpus, content: str, format: str, name: str, separator: str) -> None:
+def warn_of_losses(
+    corpus: Corpus, content: str, format: str, name: str, separator: str, offered: Sequence[str]
+) -> None:
     """`content` is the corpus in that format, and `name` is the file that it goes to."""
+
+    def advice(formats: Sequence[str], does: str = "keeps them") -> str:
+        return next((f"; --format {one} {does}" for one in formats if one in offered and one != format), "")
+
+    any_word = advice(["jsonl"], "holds any word") or advice(["conllu"])
+    if format == "conllu" and traits(corpus).roles == "spans":
+        fact = "its roles are on spans, which CoNLL-U cannot hold"
+        warn(f"{traits(corpus).name}: {fact}{advice(['props', 'jsonl'])}")
     if branching := with_alternations(corpus.values()):
         warn(f"{traits(corpus).name}: only the first branch of each alternation is written for {some(branching)}")
     if optional := [id for id, one in corpus.items() if one._optional and any(one._optional)]:
@@ -33,7 +44,7 @@ def warn_of_losses(corpus: Corpus, content: str, format: str, name: str, separat
         with collected_warnings():
             back = reader.module.read([source], request)
     except InputError as error:
-        warn(f"{name} cannot be read back as {format} ({error.cause}); {_REMEDY}")
+        warn(f"{name} cannot be read back as {format} ({error.cause}){any_word}")
         return
     if back and (detected := _detected(source, request)) != reader.name:
         warn(f"{name} could be taken for {detected}; to read it back, name its format, {reader.name}")
@@ -45,10 +56,13 @@ def warn_of_losses(corpus: Corpus, content: str, format: str, name: str, separat
             warn(f"{name}: {format} has no line for {some(lost)}, which will be read back as missing")
     tags = format in _HOLD_TAGS
     if not tags and (whole := _kept_whole(corpus)):
-        warn(f"{name}: without tags or trees, {some(whole)} may be split when scored; --format jsonl keeps them")
+        warn(f"{name}: without tags or trees, {some(whole)} may be split when scored{advice(_HOLD_TOKENS)}")
+    if format not in _HOLD_TOKENS and (parted := _parted(corpus)):
+        fact = f"{format} cannot mark words as one token, so {some(parted)} will be read back only as their words"
+        warn(f"{name}: {fact}{advice(_HOLD_TOKENS)}")
     changes = {change: None for one, other in pairs if (change := _first_change(one, other, tags))}
     if changes and not traits(corpus).wordless:
-        warn(f"{name}: as {format}, these will not be read back the same: {some(changes)}; {_REMEDY}")
+        warn(f"{name}: as {format}, these will not be read back the same: {some(changes)}{any_word}")
 
 
 def _kept_whole(corpus: Corpus) -> list[str]:
@@ -61,6 +75,17 @@ def _kept_whole(corpus: Corpus) -> list[str]:
         if one.heads or (tag and "+" not in tag)
     )
     return list(filter(has_clitic, words))
+
+
+def _parted(corpus: Corpus) -> list[str]:
+    """The tokens of several words, such as `du`, that cannot be told from those words as `do n't` can."""
+    marked = SpokenTokens(corpus, by_shape=False)
+    tokens = dict.fromkeys(
+        (form, tuple(one.words[start:stop]))
+        for one in (corpus.values() if marked else ())
+        for start, stop, (form,) in marked.of(one)
+    )
+    return [form for form, words in tokens if " ".join(joined_by_shape(words)).casefold() != form.casefold()]
 
 
 def _detected(source: Source, request: Request) -> str:

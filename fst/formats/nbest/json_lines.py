@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from fst.batch import Scale
 from fst.errors import InputError, quoted
 from fst.formats.kaldi.nbest import listed_under
 from fst.formats.nbest.lists import Hypothesis, as_lattices, grouped, parse_score
-from fst.formats.unresolved import ReadSettings, UnresolvedLattices
+from fst.formats.unresolved import ReadSettings, UnresolvedLattices, with_own_totals
 from fst.io.json_lines import ID_KEYS, first_keys, json_records, keys_for
 from fst.io.streams import Source, split_fields
 
@@ -29,23 +31,51 @@ def recognises(head: bytes, source: Source) -> bool:
 def read(source: Source, reading: ReadSettings) -> Iterator[UnresolvedLattices]:
     """Each object has an id, a list of texts and perhaps their log scores. Without scores, cost is rank."""
     if {"words", "costs"} <= first_keys(source.head()).keys():
-        entries = (_ranked_entry(source, number, record) for number, record in json_records(source))
-        return as_lattices(source, grouped(entries))
+        return _read_ranked(source, reading)
     return as_lattices(source, (_json_list(source, number, record) for number, record in json_records(source)))
 
 
-def _ranked_entry(source: Source, number: int, record: dict[str, Any]) -> tuple[str, Hypothesis]:
-    """An entry of `paths --nbest`. Its cost is its total, which has the weights of that run in it."""
+@with_own_totals
+def _read_ranked(source: Source, reading: ReadSettings) -> Iterator[UnresolvedLattices]:
+    """What `paths --nbest` wrote. Its own weights are those of that run."""
+    return as_lattices(source, grouped(_ranked_entry(source, *line, reading) for line in json_records(source)))
+
+
+def _ranked_entry(source: Source, number: int, record: dict[str, Any], reading: ReadSettings) -> tuple[str, Hypothesis]:
     try:
         words, separator = record["words"], record.get("separator", "|")
         tagged = zip(words, record.get("tags") or [None] * len(words), strict=True)
         symbols = [separator.join([word, tag] if tag else [word]) for word, tag in tagged]
         if (id := listed_under(record["id"])) and isinstance(words, list):
-            return id, (symbols, parse_score(source, number, str(record["costs"]["total"])), 0.0)
-    except (KeyError, TypeError, ValueError, AttributeError):
+            return id, (symbols, *_costs(source, number, record, reading))
+    except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError):
         pass
     cause = "expected an id that ends in a hyphen and a rank, a list of words and their costs"
     raise InputError(source.name, number, cause, "give what `latscore paths --nbest` wrote")
+
+
+def _costs(source: Source, number: int, record: dict[str, Any], reading: ReadSettings) -> tuple[float, float]:
+    """The graph and acoustic costs. The word penalty is what the total has beyond them, at the entry's `lmwt`."""
+    costs = {"graph": record["costs"]["total"], "acoustic": 0} | record["costs"]
+    total, graph, acoustic = (parse_score(source, number, str(costs[name])) for name in ("total", "graph", "acoustic"))
+    lmwt = Scale().lmwt if record.get("lmwt", "own") == "own" else record["lmwt"]
+    unpenalised = graph + acoustic / lmwt
+    penalty = 0.0 if math.isclose(total, unpenalised, abs_tol=1e-9) else total - unpenalised
+    may_replace_one = reading.keep_unweighted or reading.own_scales != reading.own_penalty
+    if record.get("lmwt") == "own":
+        unpenalised, penalty = total, 0.0
+        reading.applied.add("scales")
+        if may_replace_one or not reading.own_scales:
+            fact = "the lattices' own scales or word penalty are in its costs, and other weights cannot replace them"
+            reading.note(f"{source.name}: {fact}; write the list with `paths` --lmwt and --wip")
+    elif "lmwt" not in record and acoustic and penalty and may_replace_one:
+        fact = f"it does not say at which LM weight it was made, so that is taken to be {lmwt:g}"
+        reading.note(f"{source.name}: {fact}; give both --lmwt and --wip, or write the list again")
+    reading.applied.update(["scales"] * (reading.own_scales and acoustic != 0))
+    reading.applied.update(["penalty"] * (reading.own_penalty and penalty != 0))
+    if reading.own_scales:
+        return total if reading.own_penalty else unpenalised, 0.0
+    return graph + penalty * reading.own_penalty, acoustic
 
 
 def _json_list(source: Source, number: int, record: dict[str, object]) -> tuple[str, list[Hypothesis]]:

@@ -34,7 +34,10 @@ def recognises(head: bytes) -> bool:
     return _PRINTED.match(head) is not None or (bool(telling) and is_graph(head, _LINE))
 
 
-def read(source: Source, reading: ReadSettings, data: bytes | None = None) -> Iterator[UnresolvedLattices]:
+def read(
+    source: Source, reading: ReadSettings, data: bytes | None = None, *, costs: bool = False
+) -> Iterator[UnresolvedLattices]:
+    """Before version 1.22, `openfst=True` printed `costs` in this layout. Since then it prints OpenFst's."""
     data = data or whole_text(source)
     if printed := _PRINTED.match(data):  # What print(fsa) gives.
         if printed[1]:
@@ -44,13 +47,14 @@ def read(source: Source, reading: ReadSettings, data: bytes | None = None) -> It
     first, sizes = fields.first[:-2], fields.sizes[:-1]
     if not len(fields.sizes) or fields.sizes[-1] != 1:
         cause = "the file is cut short: its last line is not the final state"
-        raise InputError(source.name, None, cause, "copy it again")
+        raise InputError(source.name, None, cause, "copy it again, or print it without openfst=True")
     labels = _label_columns(fields, first, sizes)
     if (wrong := np.flatnonzero(sizes < 2 + labels)).size:
         raise fields.error(int(wrong[0]), "expected an arc with as many labels as the others", "mend this line")
     # The entries are: state 0, which starts and is not final; the arcs; and the final state.
     weights, scored = Weights.free(len(first) + 2), np.flatnonzero(sizes > 2 + labels)
-    weights.graph[0], weights.graph[1 + scored] = np.inf, -fields.scores(first[scored] + 2 + labels)
+    numbers = fields.scores(first[scored] + 2 + labels)
+    weights.graph[0], weights.graph[1 + scored] = np.inf, numbers if costs else -numbers
     word, texts = fields.words(first + 1 + min(labels, 2))
     state = np.append(0, fields.states(fields.first[:-1]))
     entries = [state, np.pad(fields.states(first + 1), 1, constant_values=-1), np.pad(word, 1)]

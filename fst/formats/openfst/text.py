@@ -26,9 +26,13 @@ def recognises(head: bytes) -> bool:
 
 def read(source: Source, reading: ReadSettings, *, transducer: bool | None = None) -> Iterator[UnresolvedLattices]:
     data = whole_text(source)
-    if transducer is None and k2.FINAL_ARC.search(data):  # k2, too long to be told by its head.
-        yield from k2.read(source, reading, data)
-        return
+    if by_k2 := k2.FINAL_ARC.search(data):  # k2's, named as OpenFst's or too long to be told by its head.
+        if reading.named:
+            fact = "k2's label -1 marks the final arcs, but the numbers are read as OpenFst's costs"
+            reading.note(f"{fact}; unless they were printed with openfst=True, pass --hyp-format k2")
+        if transducer is None:
+            yield from k2.read(source, reading, data, costs=bool(reading.named))
+            return
     fields = Fields(source, data)
     first, sizes = fields.first[:-1], fields.sizes
     if transducer is None:
@@ -38,7 +42,7 @@ def read(source: Source, reading: ReadSettings, *, transducer: bool | None = Non
         raise fields.error(int(wrong[0]), f"expected an arc of {least} or {least + 1} fields", "mend this line")
     weighted, cost = (sizes == 2) | (sizes == least + 1), np.zeros(len(sizes))
     cost[weighted] = fields.scores(fields.first[1:][weighted] - 1)
-    yield _lattice(fields, first[sizes > 2] + least - 1, cost)
+    yield _lattice(fields, first[sizes > 2] + least - 1, cost, {"<epsilon>": EPSILON} | ({"-1": "0"} if by_k2 else {}))
 
 
 def read_acceptor(source: Source, reading: ReadSettings) -> Iterator[UnresolvedLattices]:
@@ -61,12 +65,12 @@ def _is_transducer(fields: Fields) -> bool:
     raise InputError(fields.source.name, None, cause, "pass --hyp-format openfst-acceptor or openfst-transducer")
 
 
-def _lattice(fields: Fields, words: Ints, cost: Floats) -> UnresolvedLattices:
+def _lattice(fields: Fields, words: Ints, cost: Floats, no_words: dict[str, str]) -> UnresolvedLattices:
     first, arcs = fields.first[:-1], fields.sizes > 2
     target, label = np.full(len(first), -1), np.zeros(len(first), np.int64)
     target[arcs] = fields.states(first[arcs] + 1)
     label[arcs], texts = fields.words(words)
-    labels = [EPSILON if text == "<epsilon>" else text for text in decoded(fields.source, texts)]
+    labels = [no_words.get(text, text) for text in decoded(fields.source, texts)]
     weights = Weights(cost, np.zeros(len(cost)), np.zeros(len(cost), np.int32))
     lattice = one_lattice(fields.source, [fields.states(first), target, label], weights, labels)
     return UnresolvedLattices(lattice.draft, labels, spelt=EPSILON in labels)

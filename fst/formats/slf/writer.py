@@ -28,6 +28,10 @@ class Slf(LatticeWriter):
         self._lattices += 1
         if self._lattices == 2:
             logging.getLogger("latscore").info("for HTK, which reads one lattice a file, split the SLF at VERSION=")
+        if self._lattices == 1 and (lmwt := self.settings.scale.lmwt) != 1:
+            logging.getLogger("latscore").info(
+                f"beams, posteriors and minimum Bayes risk stay the same only if the SLF is read with --lmwt {lmwt:g}"
+            )
         end, final = max(len(lattice.first_arc) - 1, 1), np.flatnonzero(np.isfinite(lattice.finals.graph))
         source, target = np.append(final, lattice.source), np.append(np.full(len(final), end), lattice.target)
         label = np.append(np.zeros(len(final), np.int64), lattice.label)

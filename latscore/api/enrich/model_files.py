@@ -41,7 +41,9 @@ def enrich_text(options: arguments.EnrichText) -> Corpus:
         if not traits(text).tagged:
             raise InputError(traits(text).name, None, "it has no tags", "pass --treebank, or --format text")
         speech.check_tags(text)
-    write_corpus(text, options.output, format, options.separator)
+    # The treebank's words are what is wanted, so its multiword tokens are no loss to warn of.
+    words = Corpus((one._with(_columns=None) for one in text.values()), traits(text))
+    write_corpus(text if format == "conllu" else words, options.output, format, options.separator, ["conllu"])
     return text
 
 

@@ -9,6 +9,7 @@ from latscore.api.outputs import check_outputs
 from latscore.corpus.tag_columns import choose_column
 from latscore.corpus.utterances import Corpus, traits
 from latscore.formats import files
+from latscore.formats.table import written_by
 from latscore.models.frames.annotating import with_frames
 from latscore.models.frames.model import open_frames, target_verbs
 from latscore.models.plan import Job, carry_out, check_annotatable
@@ -36,7 +37,7 @@ def annotate(options: arguments.Annotate) -> Corpus:
         found = _with_frames(options, options.frames, inputs, format)
     else:
         found = _with_syntax(options, inputs, format)
-    files.write_corpus(found, options.output, format, options.separator)
+    files.write_corpus(found, options.output, format, options.separator, written_by("annotate"))
     return found
 
 

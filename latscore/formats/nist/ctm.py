@@ -104,16 +104,18 @@ def _stray(source: Source, number: int, mark: str) -> InputError:
 
 
 def write(corpus: Corpus, separator: str) -> Iterator[str]:
-    """Times count from the start of each utterance, whose id stands for the recording."""
+    """Times count from the start of each utterance, whose id stands for the recording. A CTM keeps its channels."""
+    tracks = {one.id: f"{one.recording} {one.channel or 1}" for one in traits(corpus).timeline if traits(corpus).timed}
     for utterance in corpus.values():
         kaldi_line(corpus, utterance.id, utterance.words)  # It refuses spaces in fields.
         if utterance.words and utterance.times is None:
             cause = f"utterance {quoted(utterance.id)} has no frames and no word times"
             remedy = "use --format text, or a transcript with word times, or lattices with transition ids"
             raise InputError(traits(corpus).name, None, cause, remedy)
+        track = tracks.get(utterance.id, f"{utterance.id} 1")
         for index, (word, (start, duration)) in enumerate(zip(utterance.words, utterance.times or (), strict=True)):
             confidence = f" {utterance.confidences[index]:.4f}" if utterance.confidences else ""
-            yield f"{utterance.id} 1 {_seconds(start)} {_seconds(duration)} {escaped(word)}{confidence}"
+            yield f"{track} {_seconds(start)} {_seconds(duration)} {escaped(word)}{confidence}"
 
 
 def _seconds(time: float) -> str:

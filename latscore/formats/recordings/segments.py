@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import os
 import re
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
-from fst.errors import InputError
+from fst.errors import InputError, warn
 from fst.io.streams import Source, split_fields
 from latscore.corpus.joining import join
 from latscore.corpus.stems import file_stem
 from latscore.corpus.symbols import nfc
+from latscore.corpus.tracks import Track
 from latscore.corpus.utterances import Corpus, Segment, Utterance, traits, with_traits
 from latscore.formats.table import Request
 from latscore.formats.transcripts import from_symbols
@@ -53,6 +54,17 @@ def in_time(cues: Iterable[Cue]) -> list[Cue]:
     return sorted(cues, key=lambda cue: cue.start or 0.0)
 
 
+def in_time_or_warn(source: Source, cues: Iterable[Cue]) -> list[Cue]:
+    """For formats that both write. Speakers may be listed one after another, but each one's times should rise."""
+    listed = [cue for cue in cues if cue.text.strip()]
+    for before, cue in pairwise(sorted(listed, key=lambda cue: cue.speaker or "")):
+        if before.speaker == cue.speaker and (cue.start or 0.0) < (before.start or 0.0):
+            fact = f"its times step back from {before.start:g} s to {cue.start:g} s, and it is read in order of time"
+            warn(f"{source.name}: {fact}; if the file's order is right, mend the times")
+            break
+    return in_time(listed)
+
+
 def from_cues(sources: Sequence[Source], cues_of: Callable[[Source], Iterable[Cue]], request: Request) -> Corpus:
     """An utterance for each cue with words, in the document of its recording. A silent recording has an empty one."""
     symbols, parts, timeline, taken = {}, {}, [], Counter[str]()
@@ -88,6 +100,17 @@ def whole_recordings(corpus: Corpus) -> Corpus:
 
     whole = replace(traits(corpus), recordings=False, timeline=())
     return Corpus((joined(id, own) for id, own in segments.items()), whole)
+
+
+def in_order_of_time(corpus: Corpus) -> Corpus:
+    """Each track's utterances by time, in the rows that the track has. Most formats keep only their order."""
+    known, places = traits(corpus), {one.id: one for one in traits(corpus).timeline}
+    if known.recordings or not places or not places.keys() >= corpus.keys():
+        return corpus
+    tracks = defaultdict[Track, deque[Utterance]](deque)
+    for id in sorted(corpus, key=lambda id: places[id].start):
+        tracks[places[id].track].append(corpus[id])
+    return Corpus((tracks[places[id].track].popleft() for id in corpus), known)
 
 
 def _recording_names(sources: Sequence[Source]) -> list[str]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from fst.errors import InputError, quoted
 from fst.io.streams import Source
 from latscore.corpus.utterances import Corpus
-from latscore.formats.recordings.segments import Cue, from_cues, in_time, labelled_cue
+from latscore.formats.recordings.segments import Cue, from_cues, in_time_or_warn, labelled_cue
 from latscore.formats.table import Request
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(sources: Sequence[Source], request: Request) -> Corpus:
-    return from_cues(sources, lambda source: in_time(_cues(source)), request)
+    return from_cues(sources, lambda source: in_time_or_warn(source, _cues(source)), request)
 
 
 def _cues(source: Source) -> Iterator[Cue]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -14,12 +14,12 @@ from latscore.corpus.stems import file_ending
 from latscore.corpus.utterances import Corpus
 from latscore.formats.table import Request
 from latscore.formats.tables.columns import is_text_column, known_names
-from latscore.formats.tables.rows import Table, from_tables
+from latscore.formats.tables.rows import WHISPER_COLUMNS, Table, from_tables
 
 _DELIMITERS, _ENDINGS = "\t,;|", (".csv", ".tsv")
 _TITLE_LINES, _SAMPLE_LINES = 10, 40
 _QUOTED = re.compile(r'(?<![^\t\n])"[^"]*(?:""[^"]*)*"(?![^\t\n])')
-_NEVER_QUOTED = (["start", "end", "text"], ["client_id", "path"])
+_NEVER_QUOTED = (WHISPER_COLUMNS, ["client_id", "path"])
 """How the headers of Whisper and of Common Voice begin."""
 
 _Line = tuple[int, str]
@@ -61,7 +61,8 @@ def _table(source: Source) -> Table:
     if not (sample := list(islice((one for one in lines if one[1].strip(_DELIMITERS + " ")), _SAMPLE_LINES))):
         return Table(source, [], [])
     layout = _layout_by_header(source, sample) or _layout_by_width(source, sample)
-    rows = [row for row in _split(source, lines[layout.first - 1 :], layout.delimiter) if "".join(row[1]).strip()]
+    every = list(_split(source, lines[layout.first - 1 :], layout.delimiter))
+    rows = [row for row in every if "".join(row[1]).strip()]
     header = rows[0][1] if rows else []
     names = [cell.strip() for cell in header] if layout.headed else [str(at + 1) for at in range(len(header))]
     if twice := [name for name in known_names(source, names) if names.count(name) > 1]:
@@ -77,7 +78,22 @@ def _table(source: Source) -> Table:
             remedy = f"put double quotes around a cell that contains {layout.delimiter!r}, and fill in every column"
             raise InputError(source.name, number, cause, remedy)
         records.append((number, dict(zip(names, cells + [""] * (width - len(cells)), strict=False))))
-    return Table(source, [name for name in names if name], records)
+    return Table(source, [name for name in names if name], records, _empty_rows(every, dict(lines), width))
+
+
+def _empty_rows(rows: Sequence[_Row], lines: Mapping[int, str], width: int) -> list[tuple[int, bool]]:
+    """The lines of rows with empty cells. After the last filled row, only `""` is one, as spreadsheets pad tables.
+
+    In a table of one column a blank line is one too, unless the file has one after every row.
+    """
+    empty = [number for number, cells in rows if not "".join(cells).strip()]
+    last = max((number for number, cells in rows if "".join(cells).strip()), default=0)
+    spaced = all(not lines[number] for number, _ in rows[1::2]) and len(rows) > 3
+    return [
+        (number, '"' in lines[number])
+        for number in empty
+        if '"' in lines[number] or (number < last and (lines[number].strip(" ") or (width == 1 and not spaced)))
+    ]
 
 
 def _sample(source: Source) -> list[_Line]:

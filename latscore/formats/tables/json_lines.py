@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import math
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,13 +14,28 @@ from fst.errors import InputError
 from fst.formats.kaldi.nbest import listed_under, rank_of
 from fst.io.json_lines import first_keys, json_records
 from fst.io.streams import Source
-from latscore.corpus.utterances import Argument, Corpus, Costs, Predicate, Traits, Utterance, duplicate_id, traits
+from latscore.corpus.symbols import interpret
+from latscore.corpus.utterances import (
+    NO_SPACE,
+    Argument,
+    Columns,
+    Corpus,
+    Costs,
+    Multiword,
+    Predicate,
+    Utterance,
+    multiwords_of,
+    traits,
+    vocabulary_of,
+)
 from latscore.formats.in_memory import from_memory
 from latscore.formats.table import Request
 from latscore.formats.tables.columns import is_text_column, known_names
 from latscore.formats.tables.rows import Table, from_tables
 
 _LISTS = {"words": str, "tags": str | None, "heads": int, "relations": str, "confidences": int | float}
+_OWN_KEYS = {*_LISTS, "times", "costs", "predicates", "document", "multiwords", "no_space_after"} - {"words"}
+"""Without any of these, `words` is a column of texts like any other."""
 
 
 def recognises(source: Source) -> bool:
@@ -29,14 +46,26 @@ def read(sources: Sequence[Source], request: Request) -> Corpus:
     keys = first_keys(sources[0].head())
     named = ("text" if request.hypothesis else "ref") in sources[0].json_keys
     if "id" in keys and keys.get("words") == "[" and not (named or any(map(is_text_column, keys))):
-        return _read_own(sources, request)
+        tables = {source: _table(source) for source in sources}
+        if any(_OWN_KEYS.intersection(table.names) for table in tables.values()):
+            return _read_own(tables, request)
+        return from_tables(sources, tables.pop, request)
     return from_tables(sources, _table, request)
 
 
 def write(corpus: Corpus, separator: str) -> Iterator[str]:
     """An object a line, without the parts that are not known."""
+    places = {one.id: one for one in traits(corpus).timeline if math.isfinite(one.end)}
+    # Words that a table would split, or take for word|TAG, are marked as untagged.
+    doubtful = {word for word in vocabulary_of(corpus) if re.search(rf"[\s|]|{re.escape(separator or '|')}", word)}
     for one in corpus.values():
-        parts = {name: getattr(one, name) for name in ("id", *_LISTS, "slots")}
+        parts = {name: getattr(one, name) for name in ("id", *_LISTS, "slots", "speaker", "document")}
+        if one.tags is None and not doubtful.isdisjoint(one.words):
+            parts["tags"] = [None] * len(one.words)
+        if place := places.get(one.id):
+            parts |= {name: getattr(place, name) for name in ("recording", "channel", "start", "end")}
+        parts["multiwords"] = [(start + 1, stop, token.form) for start, stop, token in multiwords_of(one)] or None
+        parts["no_space_after"] = [at for at, own in enumerate(one._columns or (), 1) if not own.space_after] or None
         parts["times"] = one.times and [[round(value, 6) for value in time] for time in one.times]
         parts["costs"] = one.costs and one.costs._asdict()
         parts["predicates"] = one.predicates and [predicate._asdict() for predicate in one.predicates]
@@ -44,6 +73,7 @@ def write(corpus: Corpus, separator: str) -> Iterator[str]:
         if traits(corpus).ranked:
             parts |= {"utterance": listed_under(one.id), "rank": rank_of(one.id)}
             parts["separator"] = separator if one.tags and separator != "|" else None
+            parts["lmwt"] = traits(corpus).lmwt or "own"
         yield json.dumps({name: part for name, part in parts.items() if part is not None}, ensure_ascii=False)
 
 
@@ -69,23 +99,44 @@ def _unpacked(source: Source, record: dict[str, Any]) -> list[dict[str, Any]]:
     return [record]
 
 
-def _read_own(sources: Sequence[Source], request: Request) -> Corpus:
-    """Read back what `write` wrote."""
-    found: dict[str, Utterance] = {}
-    for source in sources:
-        for line, record in json_records(source):
+def _read_own(tables: Mapping[Source, Table], request: Request) -> Corpus:
+    """Read back what `write` wrote. Ids, speakers and segments are read as in any table."""
+    found = []
+    for table in tables.values():
+        for line, record in table.rows:
             try:
-                one = _utterance(record)
+                found.append(_utterance(record))
             except (KeyError, TypeError, ValueError):
                 cause = "expected an id, a list of words, and lists as long for their tags, heads or times"
-                raise InputError(source.name, line, cause, "mend this line") from None
-            if found.setdefault(one.id, one) is not one:
-                raise duplicate_id(source.name, line, one.id)
-    known: Traits = replace(traits(Corpus(found.values())), name=request.name)
-    return from_memory(Corpus(found.values(), known), request.name, request.separator)
+                raise InputError(table.source.name, line, cause, "mend this line") from None
+    if not any("tags" in table.names or "heads" in table.names for table in tables.values()):
+        found = _with_own_tags(found, request)
+    rows = from_tables(list(tables), lambda source: _without_words(tables[source]), request)
+    found = [
+        replace(one, id=row.id, speaker=row.speaker, document=one.document or row.document)
+        for one, row in zip(found, rows.values(), strict=True)
+    ]
+    known = replace(traits(Corpus(found)), name=request.name, timeline=traits(rows).timeline)
+    return from_memory(Corpus(found, known), request.name, request.separator)
 
 
-def _utterance(record: dict[str, Any]) -> Utterance:
+def _without_words(table: Table) -> Table:
+    return table._replace(rows=[(line, {**record, "words": ""}) for line, record in table.rows])
+
+
+def _with_own_tags(utterances: list[Utterance], request: Request) -> list[Utterance]:
+    """Split word|TAG, as in any transcript."""
+    tagged, meanings = interpret(Counter(w for one in utterances for w in one.words), request.separator, request.name)
+    if not tagged:
+        return utterances
+    pairs = ([meanings.get(word, ("", None)) for word in one.words] for one in utterances)
+    return [
+        replace(one, words=[word for word, _ in own], tags=[tag for _, tag in own])
+        for one, own in zip(utterances, pairs, strict=True)
+    ]
+
+
+def _utterance(record: Mapping[str, Any]) -> Utterance:
     """Raises KeyError, TypeError or ValueError if the record is not as it was written."""
     parts: dict[str, Any] = {name: _list_of(kind, record[name]) for name, kind in _LISTS.items() if name in record}
     if "times" in record:
@@ -96,7 +147,21 @@ def _utterance(record: dict[str, Any]) -> Utterance:
         parts["costs"] = Costs(**{name: float(cost) for name, cost in dict(record["costs"]).items()})
     if "predicates" in record:
         parts["predicates"] = list(map(_predicate, record["predicates"]))
-    return Utterance(str(*_list_of(str | int, [record["id"]])), **parts)
+    if "multiwords" in record or "no_space_after" in record:
+        parts["_columns"] = _columns(record)
+    (document,) = _list_of(str | int | None, [record.get("document")])
+    return Utterance(str(*_list_of(str | int, [record["id"]])), document=str(document or "") or None, **parts)
+
+
+def _columns(record: Mapping[str, Any]) -> list[Columns]:
+    glued = set(_list_of(int, record.get("no_space_after", [])))
+    found = [Columns(misc=NO_SPACE if at in glued else "_") for at in range(1, len(record["words"]) + 1)]
+    for first, last, form in record.get("multiwords", ()):
+        if not 1 <= first <= last <= len(found):
+            raise ValueError
+        token = Multiword(str(form), first, found[last - 1].misc)
+        found[first - 1 : last] = [Columns(multiword=token)] * (last - first + 1)
+    return found
 
 
 def _predicate(record: dict[str, Any]) -> Predicate:

@@ -14,11 +14,13 @@ from latscore.corpus.stems import audio_stem
 from latscore.corpus.symbols import nfc
 from latscore.corpus.tracks import track_names
 from latscore.corpus.utterances import Corpus, Segment, duplicate_id, with_traits
-from latscore.formats.recordings.segments import Cue, from_cues, in_time
+from latscore.formats.recordings.segments import Cue, from_cues, in_time_or_warn
 from latscore.formats.table import Request
-from latscore.formats.tables.columns import Columns, find_columns
+from latscore.formats.tables.columns import Columns, find_columns, is_text_column
 from latscore.formats.times import seconds_in
 from latscore.formats.transcripts import from_symbols
+
+WHISPER_COLUMNS = ["start", "end", "text"]
 
 
 class Table(NamedTuple):
@@ -26,6 +28,8 @@ class Table(NamedTuple):
     names: Collection[str]
     rows: Sequence[tuple[int, Mapping[str, Any]]]
     """Each with the number of its line."""
+    empty: Sequence[tuple[int, bool]] = ()
+    """The lines of other rows, whose cells are all empty; and whether each is `""`, and so surely no mere gap."""
 
 
 @dataclass(slots=True)
@@ -48,9 +52,7 @@ def from_tables(sources: Sequence[Source], table_of: Callable[[Source], Table], 
         if table.names
     }
     if found and all(one.start and not (one.id or one.recording) for one in found.values()):
-        corpus = from_cues(
-            sources, lambda one: in_time(_cues(tables[one], found[one])) if one in found else (), request
-        )
+        corpus = from_cues(sources, lambda one: _cues(tables[one], found[one]) if one in found else (), request)
     else:
         corpus = _utterances([row for source in found for row in _rows(tables.pop(source), found[source])], request)
     part = f"column {some(dict.fromkeys(one.text for one in found.values()))}"
@@ -94,6 +96,13 @@ def _without_lone_channels(segments: list[Segment]) -> list[Segment]:
 
 
 def _rows(table: Table, columns: Columns) -> Iterator[_Row]:
+    if table.empty and not (columns.id or columns.recording) and sum(map(is_text_column, table.names)) < 2:
+        # Rows pair by position with those of another file, so an empty one is an utterance.
+        rows = [*table.rows, *((line, {columns.text: ""}) for line, _ in table.empty)]
+        if gaps := [line for line, sure in table.empty if not sure]:
+            fact = f"as rows have no ids, an empty row counts as an utterance ({len(gaps):,} in all)"
+            warn(f"{table.source.name}:{gaps[0]}: {fact}; if it is only a gap, remove it")
+        table = table._replace(rows=sorted(rows, key=lambda row: row[0]))
     texts = _texts(table, columns.text)
     for (line, row), text in zip(table.rows, texts, strict=True):
         id, recording = _name(row.get(columns.id or "")), _name(row.get(columns.recording or ""))
@@ -123,8 +132,10 @@ def _cues(table: Table, columns: Columns) -> list[Cue]:
     # Whisper and whisper.cpp write whole milliseconds. No segment is spoken for 100 seconds.
     whole = all(float(time or 0).is_integer() for cue in cues for time in cue[1:3])
     if whole and any((cue.end or 0) - (cue.start or 0) >= 100 for cue in cues):
-        return [cue._replace(start=(cue.start or 0) / 1000, end=(cue.end or 0) / 1000) for cue in cues]
-    return cues
+        cues = [cue._replace(start=(cue.start or 0) / 1000, end=(cue.end or 0) / 1000) for cue in cues]
+        if list(table.names) == WHISPER_COLUMNS:  # Its own order is kept, as in its JSON.
+            return cues
+    return in_time_or_warn(table.source, cues)
 
 
 def _texts(table: Table, column: str) -> list[str]:

@@ -139,8 +139,6 @@ def write(corpus: Corpus, separator: str) -> Iterator[str]:
     column = traits(corpus).column or "xpos"
     roles, document = traits(corpus).roles, None
     with_ids = not traits(corpus).numbered or not all(one.words for one in corpus.values())
-    if roles == "spans":
-        warn(f"{traits(corpus).name}: its roles are on spans, which CoNLL-U cannot hold; for them, use --format props")
     for utterance in corpus.values():
         if utterance.document not in (None, document):
             yield f"# newdoc id = {(document := utterance.document)}"
@@ -151,11 +149,11 @@ def write(corpus: Corpus, separator: str) -> Iterator[str]:
         if utterance.speaker is not None:
             yield f"# speaker = {utterance.speaker}"
         if utterance.words:
-            yield f"# text = {utterance.text}"
+            yield f"# text = {_text(utterance)}"
         if utterance.costs:
             yield from (f"# {name}_cost = {cost:.6f}" for name, cost in utterance.costs._asdict().items())
         cells = columns.role_cells(utterance) if roles == "heads" else [[] for _ in utterance.words]
-        ranges = {start + 1: (stop, token) for start, stop, token in multiwords_of(utterance) if stop - start > 1}
+        ranges = _ranges(utterance)
         for number, (token, rest) in enumerate(zip(utterance.tokens, columns_of(utterance), strict=True), 1):
             if number in ranges:
                 last, whole = ranges[number]
@@ -169,6 +167,25 @@ def write(corpus: Corpus, separator: str) -> Iterator[str]:
                 [str(number), token.word, *rest[:4], head, token.relation or "_", "_", rest.misc, *cells[number - 1]]
             )
         yield ""
+
+
+def _ranges(utterance: Utterance) -> dict[int, tuple[int, Multiword]]:
+    """By the number of its first word, each multiword token after the number of its last."""
+    return {start + 1: (stop, token) for start, stop, token in multiwords_of(utterance) if stop - start > 1}
+
+
+def _text(utterance: Utterance) -> str:
+    """The sentence as its multiword tokens and `SpaceAfter=No` spell it."""
+    ranges, pieces, last = _ranges(utterance), [], 0
+    for number, (word, rest) in enumerate(zip(utterance.words, columns_of(utterance), strict=True), 1):
+        if number in ranges:
+            last, token = ranges[number]
+            pieces.append(token.form)
+        elif number > last:
+            pieces.append(word)
+        if number >= last and rest.space_after:
+            pieces.append(" ")
+    return "".join(pieces).removesuffix(" ")
 
 
 def _has_roles(sentences: Sequence[_Sentence], name: str) -> bool:

@@ -40,3 +40,17 @@ def test_what_is_in_doubt_is_said(write, command):
     assert "the first list is taken" in command("paths", write("f", "0 1 3 2 [ 1 ] 0\n1 2 -1 -1 [ -1 ] 0\n2\n")).err
     with pytest.raises(fst.InputError, match="FsaVec"):
         ranked(write("f", "k2.FsaVec: \nFsaVec[0]: 0 1 -1 0\n1\n"))
+
+
+@pytest.mark.parametrize("format", ["openfst", "openfst-transducer"])
+def test_costs_in_k2s_layout_are_costs_if_the_format_is_named_openfst(write, command, format):
+    """As k2 printed with openfst=True before version 1.22."""
+    write("words.txt", "<eps> 0\na 1\nb 2\n")
+    write("u", "0 1 1 1 0.5\n0 1 2 2 4.5\n1 2 -1 -1 -0\n2\n")
+    named = command("paths", "u", "--hyp-format", format)
+    assert (named.out, command("paths", "u").out) == ("u a\n", "u b\n")
+    assert "--hyp-format k2" in named.err
+
+
+def test_what_k2_now_prints_with_openfst_needs_no_name(write):
+    assert ranked(write("f", "0 1 3 1 0.5\n0 1 3 2 4.5\n1 -0\n"), ABC) == [("a", 0.5), ("b", 4.5)]

@@ -172,3 +172,9 @@ def test_slf_warns_of_weights_that_can_no_longer_be_replaced(write, command):
     write("u", SAMPLES["slf"])
     assert "cannot replace them" in command("lattice", "convert", "u", "-o", "a.slf").err
     assert "warning" not in command("lattice", "convert", "u", "-o", "a.slf", "--lmwt", 2).err
+
+
+def test_another_lm_weight_keeps_the_penalty_in_proportion_to_the_lm(write):
+    """HLRescore 3.4.1 gives `ab` with -s 12 -p -120, and `a b` with -s 12 -p -10."""
+    write("u", "lmscale=1 wdpenalty=-10\nN=3 L=3\nJ=0 S=0 E=1 W=a l=-1\nJ=1 S=1 E=2 W=b l=-1\nJ=2 S=0 E=2 W=ab l=-4\n")
+    assert [latscore.paths("u", lmwt=12, wip=wip)["u"].text for wip in (None, 10, 10 / 12)] == ["ab", "ab", "a b"]
