@@ -57,7 +57,8 @@ def warn_of_losses(
     tags = format in _HOLD_TAGS
     if not tags and (whole := _kept_whole(corpus)):
         warn(f"{name}: without tags or trees, {some(whole)} may be split when scored{advice(_HOLD_TOKENS)}")
-    if format not in _HOLD_TOKENS and (parted := _parted(corpus)):
+    # CoNLL-2009 is written for the sake of its trees, whose words are the ones to score.
+    if format not in (*_HOLD_TOKENS, "conll09") and (parted := _parted(corpus)):
         fact = f"{format} cannot mark words as one token, so {some(parted)} will be read back only as their words"
         warn(f"{name}: {fact}{advice(_HOLD_TOKENS)}")
     changes = {change: None for one, other in pairs if (change := _first_change(one, other, tags))}

@@ -317,6 +317,7 @@ def test_notes_name_no_flag_that_the_command_lacks(write, command):
         ),
         ("lattice prune lat --beam 0 -o out --max-arcs 1", "raise --max-arcs, or decode again with a narrower beam"),
         ("compat score-kaldi . graph decode", "give as GRAPH the graph that produced these lattices"),
+        ("lattice info lat --ref lat", "the arguments may be swapped: the reference comes first"),
     ],
 )
 def test_advice_is_left_where_a_command_lacks_the_usual_flag(write, command, run, advice):
