@@ -61,6 +61,13 @@ def test_segments_that_are_listed_out_of_order_are_read_back_in_order(write, for
 @pytest.mark.parametrize("ctm", ["r 2 0.000 0.500 c\n", "r A 0.000 0.500 a\nr B 0.000 0.500 c\n"])
 def test_a_ctm_keeps_its_recordings_and_channels(write, command, ctm):
     assert command("paths", write("in.ctm", ctm), "--format", "ctm").out == ctm
+    command("paths", "in.ctm", "--format", "jsonl", "-o", "json")
+    assert command("paths", "json", "--format", "ctm").out == ctm
+
+
+def test_a_ctm_that_is_written_as_json_is_still_cut_by_time(write):
+    latscore.paths(write("in.ctm", "r 1 0.0 0.5 a\nr 1 1.0 0.5 b\n"), format="jsonl", output="json")
+    assert errors(latscore.score(write("ref.stm", "r 1 s 0 2 a\nr 1 s 2 4 b\n"), "json")) == (2, 2)
 
 
 def test_multiword_tokens_are_kept_or_named(write, command):

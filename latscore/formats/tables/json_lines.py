@@ -23,6 +23,7 @@ from latscore.corpus.utterances import (
     Costs,
     Multiword,
     Predicate,
+    Segment,
     Utterance,
     multiwords_of,
     traits,
@@ -55,7 +56,8 @@ def read(sources: Sequence[Source], request: Request) -> Corpus:
 
 def write(corpus: Corpus, separator: str) -> Iterator[str]:
     """An object a line, without the parts that are not known."""
-    places = {one.id: one for one in traits(corpus).timeline if math.isfinite(one.end)}
+    places = {one.id: one for one in traits(corpus).timeline}
+    place_keys = ("recording", "channel") if traits(corpus).timed else ("recording", "channel", "start", "end")
     # Words that a table would split, or take for word|TAG, are marked as untagged.
     doubtful = {word for word in vocabulary_of(corpus) if re.search(rf"[\s|]|{re.escape(separator or '|')}", word)}
     for one in corpus.values():
@@ -63,7 +65,7 @@ def write(corpus: Corpus, separator: str) -> Iterator[str]:
         if one.tags is None and not doubtful.isdisjoint(one.words):
             parts["tags"] = [None] * len(one.words)
         if place := places.get(one.id):
-            parts |= {name: getattr(place, name) for name in ("recording", "channel", "start", "end")}
+            parts |= {name: getattr(place, name) for name in place_keys}
         parts["multiwords"] = [(start + 1, stop, token.form) for start, stop, token in multiwords_of(one)] or None
         parts["no_space_after"] = [at for at, own in enumerate(one._columns or (), 1) if not own.space_after] or None
         parts["times"] = one.times and [[round(value, 6) for value in time] for time in one.times]
@@ -116,8 +118,22 @@ def _read_own(tables: Mapping[Source, Table], request: Request) -> Corpus:
         replace(one, id=row.id, speaker=row.speaker, document=one.document or row.document)
         for one, row in zip(found, rows.values(), strict=True)
     ]
-    known = replace(traits(Corpus(found)), name=request.name, timeline=traits(rows).timeline)
+    tracks = _whole_tracks(found, [record for table in tables.values() for _, record in table.rows])
+    timeline = tracks or traits(rows).timeline
+    known = replace(traits(Corpus(found)), name=request.name, timeline=timeline, timed=bool(tracks))
     return from_memory(Corpus(found, known), request.name, request.separator)
+
+
+def _whole_tracks(utterances: Sequence[Utterance], records: Sequence[Mapping[str, Any]]) -> tuple[Segment, ...]:
+    """What was a CTM has a record for each channel of each recording, with times for its words and none of its own."""
+    if not all(
+        record.keys() >= {"recording", "channel", "times", "document"} and "start" not in record for record in records
+    ):
+        return ()
+    return tuple(
+        Segment(one.id, str(record["recording"]), str(record["channel"]), 0, math.inf)
+        for one, record in zip(utterances, records, strict=True)
+    )
 
 
 def _without_words(table: Table) -> Table:
