@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from fst.errors import InputError
 from latscore.api import arguments
 from latscore.api.outputs import check_outputs, finished
 from latscore.options_base import takes
-from latscore.pairing.speakers import with_speakers
+from latscore.pairing.speakers import speaker_table
 from latscore.scoring.result import ScoreResult
-from latscore.scoring.saved.systems import expanded, opened
+from latscore.scoring.saved.systems import expanded, opened, with_saved_speakers
 from latscore.stats.resampling import check_resampling
 
 
@@ -28,5 +26,5 @@ def merge(options: arguments.Merge) -> ScoreResult:
     check_outputs(options, *parts)
     result = opened(parts).result()
     if options.utt2spk is not None:
-        result = replace(result, reference=with_speakers(result.reference, options.utt2spk))
+        result = with_saved_speakers(result, options.utt2spk, speaker_table(options.utt2spk))
     return finished(result._signed(options), options)

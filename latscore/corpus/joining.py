@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from bisect import bisect
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, chain
 from typing import Any
 
@@ -47,6 +48,20 @@ def join(id: str, utterances: Iterable[Utterance]) -> Utterance:
         _partners=partners,
         _markup=join(id, (one._markup or one for one in parts)) if branching else None,
     )
+
+
+def sentences_of(document: Utterance) -> Iterator[Utterance]:
+    """The utterances with words that a document was joined from, with their tags, trees and roles but not their ids."""
+    start, predicates = 0, document.predicates or ()
+    positions = [one.position for one in predicates]
+    for size, has_roles in _sentences_of(document):
+        stop = start + size
+        heads = document.heads and [head and head - start for head in document.heads[start:stop]]
+        roles = [_moved(one, -start) for one in predicates[bisect(positions, start) : bisect(positions, stop)]]
+        tags = document.tags and document.tags[start:stop]
+        relations = document.relations and document.relations[start:stop]
+        yield Utterance("", document.words[start:stop], tags, heads, relations, predicates=roles if has_roles else None)
+        start = stop
 
 
 def _sentences_of(one: Utterance) -> Sequence[Sentence]:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from fst.errors import InputError, quoted
 from latscore.corpus.frames import Frame
+from latscore.corpus.learnt import Learnt
 
 NO_SPACE = "SpaceAfter=No"
 NO_PARTNER = -1
@@ -236,6 +237,8 @@ class Traits:
     """Whether normalising left it alternations, which the reference is to decide before models see the words."""
     splits: str | None = None
     """If it was split as a treebank splits: a hash of what --treebank showed, or "" if only the reference did."""
+    learnt: Learnt | None = field(default=None, compare=False, repr=False)
+    """What a reference taught about normalising it."""
     recordings: bool = False
     """Whether each file is a recording, cut into segments of its own, so that it is scored as a document."""
     ranked: bool = False

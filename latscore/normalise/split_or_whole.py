@@ -45,18 +45,27 @@ class Hypothesis:
             return sorted(vocabulary_of(self._corpus))
         return [word for word, tag in self.written if _may_part(tag)]
 
-    def needs_splitting(self, splits: Splits) -> bool:
-        """Each kind of token has one vote, so that a few whole words do not outweigh the clitics of a split system."""
+    def to_split(self, splits: Splits) -> tuple[list[str], str | None]:
+        """The words for whose sake it is to be split, and a warning if the choice is doubtful.
+
+        Each kind of token has one vote, so that a few whole words do not outweigh the clitics of a split system.
+        """
         counts = self._counts(untagged=True)
         whole = splits.written_whole(counts)
-        if whole and len(apart := splits.written_apart(self._counts(), self._texts())) > len(whole):
-            fused = splits.written_fused(counts if self._corpus else dict.fromkeys(counts, 1), self._texts())
-            if not fused and self._corpus and 4 * len(whole) > len(apart):
-                warn(
-                    f"{self._name} is taken as split already, as in {some(apart, 2)}, but it writes {some(whole, 2)} "
-                    "whole; to split those too, pass --tokens treebank"
-                )
-            whole = fused
+        if not whole or len(apart := splits.written_apart(self._counts(), self._texts())) <= len(whole):
+            return whole, None
+        fused = splits.written_fused(counts if self._corpus else dict.fromkeys(counts, 1), self._texts())
+        if fused or not self._corpus or 4 * len(whole) <= len(apart):
+            return fused, None
+        return [], (
+            f"{self._name} is taken as split already, as in {some(apart, 2)}, but it writes {some(whole, 2)} "
+            "whole; to split those too, pass --tokens treebank"
+        )
+
+    def needs_splitting(self, splits: Splits) -> bool:
+        whole, doubt = self.to_split(splits)
+        if doubt:
+            warn(doubt)
         if whole:
             pieces = next(one for one in splits.readings(whole[0]) if one != (whole[0],))
             example = f"{quoted(whole[0])} into {quoted(' '.join(pieces))}"

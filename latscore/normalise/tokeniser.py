@@ -11,9 +11,10 @@ from itertools import chain
 from fst.errors import InputError, some, warn
 from fst.io.hashes import json_hash
 from latscore.corpus.alternations import all_readings
+from latscore.corpus.learnt import Learnt, Shown
 from latscore.corpus.respelling import Words
 from latscore.corpus.symbols import Meaning, is_filler
-from latscore.corpus.utterances import Corpus, Spellings, Traits, Utterance, traits, vocabulary_of
+from latscore.corpus.utterances import Corpus, Spellings, Traits, Utterance, traits, vocabulary_of, with_traits
 from latscore.normalise.normaliser import Normaliser
 from latscore.normalise.spelling import HYPHENS, is_punctuation
 from latscore.normalise.split_or_whole import Hypothesis, refuse_if_split
@@ -59,10 +60,10 @@ class Tokeniser:
                 hyp = normaliser.whisper.with_safe_cuts(hyp)
         done = normaliser.corpus(hyp, trust_tags=self._written is None)
         self.check_spoken(done)
-        found = self.marked(traits(done), normaliser)
+        found = self.marked(traits(done), normaliser, hyp)
         if self._written is not None and (spellings := self._spellings(hyp, done, normaliser)):
             found = replace(found, spellings=spellings)
-        return done if found == traits(done) else Corpus(done.values(), found)
+        return with_traits(done, learnt=found.learnt) if found == traits(done) else Corpus(done.values(), found)
 
     def check_spoken(self, done: Corpus) -> None:
         """Under --tokens spoken, refuse a normalised transcript, or the paths of lattices, if they are split."""
@@ -92,12 +93,36 @@ class Tokeniser:
                 found[words] = (*found.get(words, ()), *together)
         return found
 
-    def marked(self, known: Traits, normaliser: Normaliser) -> Traits:
-        """A hypothesis's traits, with what its normaliser has done to it."""
+    def marked(self, known: Traits, normaliser: Normaliser, transcript: Corpus | None = None) -> Traits:
+        """A hypothesis's traits, with what its normaliser has done to it. Lattices have no `transcript`."""
         splits = None if normaliser.splits is None else self._treebank_digest
         wanted = traits(self.reference)
         for_models = normaliser.options.glm is not None and (wanted.tagged or wanted.parsed)
-        return replace(known, unsettled=normaliser.leaves_readings or for_models, splits=splits)
+        learnt = None if self._written is None else self._learnt(self._written, normaliser, transcript)
+        return replace(known, unsettled=normaliser.leaves_readings or for_models, splits=splits, learnt=learnt)
+
+    def _learnt(self, written: Corpus, normaliser: Normaliser, transcript: Corpus | None) -> Learnt:
+        """All that this reference decides about a hypothesis's tokens, and so another part of it might not."""
+        known, splits = traits(self.reference), normaliser.splits
+        may_split = not (self._mode == "given" or self.words_only or (transcript and _has_trees(transcript)))
+        learnt = Learnt(punctuation=frozenset(self._punctuation), spellings=known.spellings, may_split=may_split)
+        if normaliser.spelling.drop_punctuation and any(one._columns for one in written.values()):
+            words = vocabulary_of(written) | vocabulary_of(transcript or written)
+            forms = chain(map(normaliser.spelling.folded, words), *map(normaliser.spelling.parts, words))
+            learnt = replace(learnt, forms=frozenset(forms))
+        if may_split or self.words_only:
+            learnt = replace(learnt, tokens="marked" if self._tokens.marked else "shape" if self._tokens else None)
+        if may_split and (self._tokens or known.parsed or known.offered):
+            learnt = replace(learnt, reference=Shown(self._evidence.splits, self._evidence.whole))
+        if splits is not None:
+            learnt = replace(learnt, treebank=Shown(self._treebank_evidence.splits, self._treebank_evidence.whole))
+        if transcript is None:
+            return replace(learnt, split=None)
+        if not splits:
+            return learnt
+        given = {part for word in vocabulary_of(transcript) for part in normaliser.unsplit_word(word)}
+        split = (word for word in filter(splits.may_split, given) if splits.readings(word) != [(word,)])
+        return replace(learnt, split=frozenset(split))
 
     def _side(self, side: str, known: Traits) -> Normaliser:
         chooses = self._written is not None

@@ -191,7 +191,8 @@ def test_a_folder_of_shows_scores_as_a_job_for_each_does(tmp_path):
         files_in(tmp_path / side, one_conll=conll09(*first), two_conll=conll09(SENTENCES[0]))
     sides = tmp_path / "ref", tmp_path / "hyp"
     jobs = [latscore.score(*(side / f"{show}.conll" for side in sides), documents=True) for show in ("two", "one")]
-    whole, merged = latscore.score(*sides, documents=True), latscore.merge(jobs)
+    with pytest.warns(latscore.InputWarning, match="unless both documents open with them"):
+        whole, merged = latscore.score(*sides, documents=True), latscore.merge(jobs)
     assert (merged.by_utterance(), merged.scored) == (whole.by_utterance(), ("one", "two"))
 
 
@@ -269,7 +270,8 @@ def test_saved_documents_that_do_not_fit_say_what_to_do():
     with pytest.raises(InputError, match=r"skipped 'b1'.*--missing empty"):
         quietly(latscore.compare, None, {"a": whole, "b": second})
     with pytest.raises(InputError, match=r"2 saved documents.*list every document"):
-        latscore.merge([whole], utt2spk=dict.fromkeys(TALK, "s"))
+        latscore.merge([whole], utt2spk={"a1": "s"})
+    assert list(latscore.merge([whole], utt2spk=dict.fromkeys(TALK, "s")).by_speaker()) == ["s"]
     assert list(latscore.merge([whole], utt2spk={"one": "s", "two": "s"}).by_speaker()) == ["s"]
 
 

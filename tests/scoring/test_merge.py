@@ -203,3 +203,10 @@ def test_a_stored_result_with_the_optional_keys_equals_a_fresh_one(write):
 def test_the_order_of_keys_means_nothing(tmp_path, name):
     (tmp_path / "r").write_text(json.dumps(json.loads(STORED[name].read_text()), sort_keys=True, indent=2))
     assert whole(quietly(latscore.merge, tmp_path / "r")) == whole(quietly(latscore.merge, STORED[name]))
+
+
+def test_a_sum_is_inexact_if_any_of_its_oracles_is(write):
+    ref, table = {"a": "x", "b": "x"}, {"all right": "fine"}
+    lattices = write("a.lat", "a\n0 1 x 0,0,\n1\n\n"), write("b.lat", "b\n0 1 all 0,0,\n1 2 right 0,0,\n2\n\n")
+    parts = [quietly(latscore.score, ref, one, map_words=table) for one in lattices]
+    assert ["caveats" in one.to_dict() for one in (*parts, latscore.merge(parts))] == [False, True, True]

@@ -14,22 +14,35 @@ from latscore import InputError
 from transcripts import errors, files_in, quietly
 
 EXAMPLES = int(os.environ.get("LATSCORE_EXAMPLES", 60))
-SENTENCES = st.lists(st.sampled_from(["a", "b", "c", "A", "(a)", "b."]), min_size=1, max_size=3)
+PLAIN = ["a", "b", "c", "A", "(a)", "b."]
+LEARNT = ["a", "du", "du", "de", "le", "#", "#"]
+"""Words about which a treebank has something to teach."""
 OPTIONS = st.fixed_dictionaries(
     {"documents": st.booleans(), "missing": st.sampled_from(["empty", "skip"])},
     optional={
         "align": st.sampled_from(["kaldi", "sclite"]),
+        "tokens": st.sampled_from(["treebank", "treebank", "spoken"]),
         **dict.fromkeys(["fold_case", "drop_punctuation", "optional_words", "cer"], st.just(True)),
     },
 )
+TRACKS = {"d1": "r1 A", "d2": "r1 B", "d3": "r2 A"}
+IGNORED = ["ignore_time_segment_in_scoring"]
 
 
 def treebank(sentences, documents):
+    """`=du` is a token of two words, and `#/PUNCT` has a tag."""
     lines, last = [], None
-    for id, words in sentences.items():
+    for id, tokens in sentences.items():
         if documents.get(id) != last:
             lines.append(f"# newdoc id = {(last := documents[id])}")
-        lines += [f"# sent_id = {id}", *(f"{n}\t{word}" + "\t_" * 8 for n, word in enumerate(words, 1)), ""]
+        lines.append(f"# sent_id = {id}")
+        size = 0
+        for token in tokens:
+            lines += [f"{size + 1}-{size + 2}\tdu" + "\t_" * 8] * (token == "=du")
+            for word in ("de", "le") if token == "=du" else [token]:
+                size, (form, _, tag) = size + 1, word.partition("/")
+                lines.append(f"{size}\t{form}\t_\t{tag or 'X'}" + "\t_" * 6)
+        lines.append("")
     return "\n".join(lines) + "\n"
 
 
@@ -37,81 +50,153 @@ def text(sentences, _=None):
     return "".join(f"{id} {' '.join(words)}\n" for id, words in sentences.items())
 
 
-def lattices(sentences):
+def lattices(sentences, _=None):
     arcs = ("".join(f"{n} {n + 1} {word} 0,0,\n" for n, word in enumerate(words)) for words in sentences.values())
     return "".join(f"{id}\n{own}{len(words)}\n\n" for (id, words), own in zip(sentences.items(), arcs, strict=True))
 
 
+def start(id):
+    """Each sentence lasts four seconds."""
+    return 5 * int(id[-1])
+
+
+def stm(sentences, documents):
+    return "".join(
+        f"{TRACKS[documents[id]]} who{int(id[-1]) % 2} {start(id)} {start(id) + 4} {' '.join(words)}\n"
+        for id, words in sentences.items()
+    )
+
+
+def ctm(sentences, documents):
+    """A third word lies in the pause after its sentence, and so falls to the next."""
+    return "".join(
+        f"{TRACKS[documents[id]]} {start(id) + 2 * n} 0.5 {word}\n"
+        for id, words in sentences.items()
+        for n, word in enumerate(words)
+    )
+
+
+FORMATS = {treebank: "conllu", text: "text", lattices: "kaldi", stm: "stm", ctm: "ctm"}
+
+
 @st.composite
 def runs(draw):
-    """Sentences in documents, hypotheses for most, and a job for each. A job has all of the reference or its share."""
-    ids = [f"s{n}" for n in range(draw(st.integers(2, 5)))]
-    ref = {id: draw(SENTENCES) for id in ids}
-    hyp = {id: draw(st.just(ref[id]) | SENTENCES) for id in ids if id in ids[:2] or draw(st.integers(0, 5))}
-    documents = dict(zip(ids, sorted(draw(st.sampled_from(["d1", "d2", "d3"])) for _ in ids), strict=True))
-    by_document = {name: draw(st.integers(0, 2)) for name in ("d1", "d2", "d3")}
-    jobs = {id: by_document[documents[id]] if draw(st.integers(0, 5)) else draw(st.integers(0, 2)) for id in ids}
+    """Sentences in documents, hypotheses for most, and jobs that each have all of an input or their share of it."""
+    ref_format = draw(st.sampled_from([treebank, treebank, text, stm, stm]))
+    words = draw(st.sampled_from([PLAIN, LEARNT])) if ref_format is treebank else PLAIN
+    sentences = st.lists(st.sampled_from(words), min_size=1, max_size=3)
+    prefix = draw(st.sampled_from(["s", ""]))
+    ids = [f"{prefix}{n}" for n in range(draw(st.integers(2, 5)))]
+    said = {id: draw(sentences) for id in ids}
+    hyp = {id: draw(st.just(said[id]) | sentences) for id in ids if id in ids[:2] or draw(st.integers(0, 5)) < 5}
+    written = {"du": ["=du", "=du", "du"], "#": ["#/PUNCT", "#"]}
+    ref = {id: [draw(st.sampled_from(written.get(word, [word]))) for word in said[id]] for id in ids}
+    if ref_format is stm and draw(st.integers(0, 3)) == 3:
+        ref[draw(st.sampled_from(ids))] = IGNORED
+    documents = dict(zip(ids, sorted(draw(st.permutations([*TRACKS, *TRACKS]))[: len(ids)]), strict=True))
+    by_document = dict(zip(TRACKS, draw(st.sampled_from([(0, 1, 2), (0, 1, 1), (0, 1, 0), (1, 1, 0)])), strict=True))
+    shares = {}
+    for id in ids:
+        job, other, luck = by_document[documents[id]], draw(st.integers(0, 2)), draw(st.integers(0, 11))
+        for number in {job, other} if luck == 11 else {other} if luck > 8 else {job}:
+            shares.setdefault(number, []).append(id)
+    cuts = draw(st.sampled_from([["share"], ["whole"], ["share", "documents", "a copy", "whole"]]))
     return {
         "ref": ref,
         "hyp": hyp,
         "documents": documents,
-        "jobs": jobs,
-        "ref_format": draw(st.sampled_from([treebank, text])),
-        "hyp_format": draw(st.sampled_from([text, lattices])),
-        "reference": draw(st.sampled_from(["same path", "a copy", "its share"])),
-        "segments": draw(st.booleans()),
+        "ref_format": ref_format,
+        "hyp_format": draw(st.sampled_from([text, lattices, *[ctm, ctm] * (ref_format is stm)])),
+        "jobs": [
+            {"ids": own, "ref": draw(st.sampled_from(cuts)), "whole hyp": draw(st.integers(0, 7)) == 7}
+            for own in shares.values()
+        ],
+        "segments": draw(st.sampled_from([None, "whole", "own"])),
+        "speakers": draw(st.none() | st.fixed_dictionaries(dict.fromkeys(ids, st.sampled_from("xyz")))),
     }
+
+
+def inputs(folder, run, options, ref_ids, hyp_ids, listed):
+    """Write the files of one run or of a job. Return the reference, the hypothesis and the options."""
+    folder.mkdir(exist_ok=True)
+    ref, hyp = (
+        {id: words for id, words in run[side].items() if id in ids}
+        for side, ids in (("ref", ref_ids), ("hyp", hyp_ids))
+    )
+    names = {
+        id: TRACKS[name].replace(" ", "-") if run["ref_format"] is stm else name
+        for id, name in run["documents"].items()
+    }
+    ref, hyp, segments = files_in(
+        folder,
+        ref=run["ref_format"](ref, run["documents"]),
+        hyp=run["hyp_format"](hyp, run["documents"]),
+        listed="".join(f"{id} {names[id]} {start(id)} {start(id) + 4}\n" for id in listed),
+    )
+    needed = run["ref_format"] is stm and run["hyp_format"] is not ctm
+    placed = (
+        {"segments": segments}
+        if needed or (run["segments"] and (options["documents"] or run["ref_format"] is stm))
+        else {}
+    )
+    return ref, hyp, options | placed | {f"{side}_format": FORMATS[run[f"{side}_format"]] for side in ("ref", "hyp")}
+
+
+def saved_parts(folder, run, options, whole_ref):
+    every, parts = list(run["ref"]), []
+    for number, job in enumerate(run["jobs"]):
+        named = {run["documents"][id] for id in job["ids"]}
+        cuts = {"share": job["ids"], "documents": [id for id in every if run["documents"][id] in named]}
+        ids = cuts.get(job["ref"], every), every if job["whole hyp"] else job["ids"]
+        listed = ids[1] if run["segments"] == "own" else every
+        ref, hyp, own = inputs(folder / f"job{number}", run, options, *ids, listed)
+        parts.append(folder / f"part{number}.json")
+        quietly(latscore.score, whole_ref if job["ref"] == "whole" else ref, hyp, save=parts[-1], **own)
+    return parts
 
 
 @settings(max_examples=EXAMPLES)
 @given(runs(), OPTIONS)
 def test_parts_give_the_counts_of_one_run_or_are_refused(tmp_path_factory, run, options):
     folder = tmp_path_factory.mktemp("run")
-    ref, hyp = files_in(folder, ref=run["ref_format"](run["ref"], run["documents"]), hyp=run["hyp_format"](run["hyp"]))
-    if run["segments"] and options["documents"]:
-        rows = "".join(f"{id} {name} {at} {at + 1}\n" for at, (id, name) in enumerate(run["documents"].items()))
-        options = options | {"segments": files_in(folder, listed=rows)[0]}
-    formats = {"ref_format": "conllu" if run["ref_format"] is treebank else "text"}
-    formats["hyp_format"] = "text" if run["hyp_format"] is text else "kaldi"
-    options, parts = options | formats, []
+    ref, hyp, flags = inputs(folder, run, options, run["ref"], run["hyp"], run["ref"])
     try:
-        whole = unguessed(latscore.score, ref, hyp, save=folder / "whole.json", **options)
-        for job in sorted(set(run["jobs"].values())):
-            share = {id: words for id, words in run["ref"].items() if run["jobs"][id] == job}
-            if not (own := {id: words for id, words in run["hyp"].items() if id in share}):
-                return  # Such a job cannot be run, so the parts would not be of the whole.
-            (place := folder / f"job{job}").mkdir()
-            copy = run["ref_format"](share if run["reference"] == "its share" else run["ref"], run["documents"])
-            own_ref, own_hyp = files_in(place, ref=copy, hyp=run["hyp_format"](own))
-            parts.append(place / "part.json")
-            unguessed(
-                latscore.score, ref if run["reference"] == "same path" else own_ref, own_hyp, save=parts[-1], **options
-            )
+        whole = unguessed(latscore.score, ref, hyp, **flags)
+        parts = saved_parts(folder, run, options, ref)
+    except InputError:
+        event("not scored")
+        return
+    try:
         merged = quietly(latscore.merge, parts)
     except InputError:
         event("refused")
         return
-    event("merged")
+    event(f"merged: {FORMATS[run['ref_format']]}")
     assert (merged.paths, sorted(merged.missing)) == (whole.paths, sorted(whole.missing))
+    has_ids = run["ref_format"] is not stm or "segments" in flags
+    flags |= {
+        "resamples": 100,
+        "utt2spk": run["speakers"] if has_ids else None,
+        "hyp_format": {"fresh": flags["hyp_format"]},
+    }
     try:
-        compared = quietly(latscore.compare, ref, {"parts": parts, "fresh": hyp}, resamples=100, **per_system(options))
+        compared = quietly(latscore.compare, ref, {"parts": parts, "fresh": hyp}, **flags)
     except InputError:
         event("not compared")
         return
     assert compared.systems["parts"].paths == compared.systems["fresh"].paths == whole.paths
+    flags["hyp_format"] = flags["hyp_format"]["fresh"]
+    afresh = quietly(latscore.compare, ref, {"parts": hyp, "fresh": hyp}, **flags)
+    assert compared.to_dict()["resampling"] == afresh.to_dict()["resampling"]
 
 
 def unguessed(function, *arguments, **keywords):
-    """A run that warns that it took the ids for another way of numbering has other units, and is outside the law."""
+    """If the one run warns that it took the ids for another way of numbering, there is no right count to hold to."""
     with warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("always")
         result = function(*arguments, **keywords)
     assume(not any(re.search("each side is one whole|taken as cut otherwise", str(one.message)) for one in said))
     return result
-
-
-def per_system(options):
-    return options | {"hyp_format": {"fresh": options["hyp_format"]}}
 
 
 FOUR = {"s1": "ab", "s2": "cd", "s3": "ef", "s4": "gh"}

@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
 from itertools import chain
-from operator import or_
 
 from fst.errors import InputError, counted, quoted, some, warn
+from latscore.corpus.joining import sentences_of
 from latscore.corpus.tag_columns import with_column
 from latscore.corpus.utterances import Corpus, Utterance, traits
 from latscore.normalise.spoken import may_be_joined
 from latscore.options import Normalising
 from latscore.options_base import DECLARED, options_of
 from latscore.pairing.by_id import in_all, report_missing
-from latscore.scoring.saved.documents import as_one_run
-from latscore.scoring.saved.fingerprints import Fingerprints, content_hash
+from latscore.scoring.saved.documents import as_one_run, check_left_out
+from latscore.scoring.saved.fingerprints import Fingerprints, content_hash, readings_of
+from latscore.scoring.saved.learnt import learnt_by_all
+from latscore.scoring.saved.places import check_cut_tracks, named_alike, silent_segments
 from latscore.scoring.saved.results import Entry, Saved, with_same_measures
 from latscore.scoring.signature import Setting, spelt
 from latscore.version import VERSION
@@ -31,9 +32,45 @@ def merged(parts: Sequence[Saved]) -> Saved:
     parts = with_same_measures(parts)
     for part in parts:
         _check_alike(parts[0], part)
-    parts = as_one_run(parts)
+    parts = as_one_run(named_alike(parts))
     first = parts[0]
     name = first.name if len(parts) == 1 else f"{first.name} and {len(parts) - 1} more"
+    entries, owners = _entries(parts)
+    prints = Fingerprints.of_all([part.fingerprints for part in parts if part.fingerprints], learnt_by_all(parts))
+    check_cut_tracks(parts, prints.timeline)
+    listed, silent = _in_order([part.listed for part in parts]), silent_segments(parts, prints.timeline)
+    if skipped := [id for id in listed if id in silent and id not in entries]:
+        cause = f"a job skipped {some(skipped)}, though another has words of that recording"
+        raise InputError(name, None, cause, "give each job all segments of its recordings")
+    missing = tuple(id for id in listed if id not in owners and id not in silent)
+    for part in parts:
+        if lost := sorted(set(part.extra).intersection(missing)):
+            cause = f"it left out {some(lost)} for want of a reference, and another result lacks the hypothesis"
+            raise InputError(part.name, None, cause, "score each part against the whole reference")
+    missing_segments = _in_order([part.missing_segments for part in parts])
+    if len(parts) > 1:
+        check_left_out(parts, owners, missing_segments)
+    report_missing(name, missing, len(listed), str(first.settings["missing"]))
+    known = {*listed, *(one.id for one in prints.timeline)}
+    extra = tuple(id for id in _in_order([part.extra for part in parts]) if id not in known)
+    if extra:
+        warn(f"{name}: no reference for {counted(len(extra), 'utterance')} ({some(extra)}): left out")
+    return Saved(
+        name,
+        _all_settings(parts),
+        first.ref_traits,
+        replace(first.hyp_traits, inexact=any(part.hyp_traits.inexact for part in parts)),
+        listed,
+        missing,
+        extra,
+        {id: entries[id] for id in listed if id in entries},
+        missing_segments,
+        prints if all(part.fingerprints for part in parts) else None,
+    )
+
+
+def _entries(parts: Sequence[Saved]) -> tuple[dict[str, Entry], dict[str, Saved]]:
+    """Each unit's entry, and the part that had its hypothesis if one did."""
     entries: dict[str, Entry] = {}
     owners, seen = dict[str, Saved](), dict[str, Saved]()
     for part in parts:
@@ -51,31 +88,7 @@ def merged(parts: Sequence[Saved]) -> Saved:
                 owners[id] = part
             if id not in absent or id not in entries:
                 entries[id] = entry
-    listed = _in_order([part.listed for part in parts])
-    missing = tuple(id for id in listed if id not in owners)
-    for part in parts:
-        if lost := sorted(set(part.extra).intersection(missing)):
-            cause = f"it left out {some(lost)} for want of a reference, and another result lacks the hypothesis"
-            raise InputError(part.name, None, cause, "score each part against the whole reference")
-    report_missing(name, missing, len(listed), str(first.settings["missing"]))
-    known = set(listed)
-    extra = tuple(id for id in _in_order([part.extra for part in parts]) if id not in known)
-    if extra:
-        warn(f"{name}: no reference for {counted(len(extra), 'utterance')} ({some(extra)}): left out")
-    entries = {id: entries[id] for id in listed if id in entries}
-    prints = [part.fingerprints for part in parts if part.fingerprints]
-    return Saved(
-        name,
-        _all_settings(parts),
-        first.ref_traits,
-        first.hyp_traits,
-        listed,
-        missing,
-        extra,
-        entries,
-        _in_order([part.missing_segments for part in parts]),
-        reduce(or_, prints) if len(prints) == len(parts) else None,
-    )
+    return entries, owners
 
 
 def _all_settings(parts: Sequence[Saved]) -> dict[str, Setting]:
@@ -117,6 +130,7 @@ def _warn_of_unsplit(systems: Sequence[Saved]) -> None:
 def comparable(systems: Sequence[Saved], ref: Corpus | None) -> list[Saved]:
     """The systems on the utterances that all have, and that the reference has if there is one."""
     _warn_of_unsplit(systems)
+    systems = named_alike(systems, ref)
     for number, system in enumerate(systems):
         for other in systems[:number]:
             both = system.settings.keys() & other.settings.keys()
@@ -146,11 +160,13 @@ def _on_reference(system: Saved, ref: Corpus) -> Saved:
     if system.ref_traits.joined:  # The documents' ids and ends may have come from the hypothesis or from --segments.
         if not traits(ref).wordless and not _has_sentences(system, ref):
             raise InputError(system.name, None, f"its reference has other words than {name}", remedy)
+        if differing := _other_annotation(system, ref):
+            raise InputError(system.name, None, f"its reference has other {differing} than {name}", remedy)
         return system
     kept = {id: system.entries[id] for id in ref if id in system.entries}
     if not kept:
         raise InputError(system.name, None, f"it has {some(system.entries, 3)}, and no utterance of {name}", remedy)
-    readings = Fingerprints.of(ref, {}).readings
+    readings = readings_of(ref)
     for id, entry in kept.items():
         differing = _difference(entry.ref, ref[id], ["words"] if traits(ref).wordless else [])
         if differing := differing or _other_readings(system, id, readings.get(id)):
@@ -170,10 +186,32 @@ def _has_sentences(system: Saved, ref: Corpus) -> bool:
     """Whether a system's documents were made of just this reference. Early files have only the scored words."""
     if system.fingerprints and not system.ref_traits.wordless:
         saved = Counter(content for own in system.fingerprints.sentences.values() for content in own.values())
-        return saved == Counter(map(content_hash, ref.values()))
+        given = {id: content_hash(one) for id, one in ref.items()}
+        by_id = {id: content for own in system.fingerprints.sentences.values() for id, content in own.items()}
+        moved = by_id.keys() == given.keys() and by_id != given and not traits(ref).numbered
+        return saved == Counter(given.values()) and not moved
     words = Counter(chain.from_iterable(one.ref.words for one in system.entries.values()))
-    given = Counter(chain.from_iterable(one.words for one in ref.values()))
-    return words <= given if system.missing else words == given
+    wanted = Counter(chain.from_iterable(one.words for one in ref.values()))
+    return words <= wanted if system.missing else words == wanted
+
+
+def _other_annotation(system: Saved, ref: Corpus) -> str | None:
+    """The first part that both have, and in which a sentence of the saved documents is like none of the reference's."""
+    documents = [one.ref for one in system.entries.values()]
+    if any(one._sentences is None for one in documents):
+        return None
+    ours = [sentence for one in documents for sentence in sentences_of(one)]
+    theirs = [one for one in ref.values() if one.words]
+    wordless = system.ref_traits.wordless or traits(ref).wordless
+
+    def annotated(sentences: Iterable[Utterance], name: str) -> Counter[object]:
+        known = (one for one in sentences if getattr(one, name) is not None)
+        return Counter((len(one.words) if wordless else one.words, getattr(one, name)) for one in known)
+
+    for name in ("tags", "heads", "relations", "predicates"):
+        if (given := annotated(theirs, name)) and not annotated(ours, name) <= given:
+            return name
+    return None
 
 
 def _check_alike(first: Saved, part: Saved) -> None:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from types import NoneType
 from typing import Any
 
-from latscore.corpus.utterances import Argument, Costs, Predicate, Sentence, Traits, Utterance
+from latscore.corpus.learnt import Learnt, Shown
+from latscore.corpus.utterances import Argument, Costs, Predicate, Segment, Sentence, Traits, Utterance
 
 _NUMBER = {int, float}
 _PARTS: dict[str, Any] = {
@@ -97,3 +99,58 @@ def traits_of_record(record: Any) -> Traits:
     if texts["roles"] not in (None, "heads", "spans") or switches["labelled"] > switches["parsed"]:
         raise Malformed("corpora")
     return Traits(field(record, "name", str), **texts, **switches)
+
+
+def record_of_segment(one: Segment) -> list[Any]:
+    """A whole track has no end."""
+    return [
+        one.id,
+        one.recording,
+        one.channel,
+        float(one.start),
+        None if one.end == math.inf else float(one.end),
+        one.ignored,
+    ]
+
+
+def timeline_of(record: Any) -> tuple[Segment, ...]:
+    rows = field(record, "timeline", [(str, str, {str, NoneType}, float, {float, NoneType}, bool)])
+    if len({row[0] for row in rows}) < len(rows):
+        raise Malformed("timeline")
+    return tuple(one._replace(end=math.inf) if one.end is None else one for one in map(Segment._make, rows))
+
+
+def record_of_learnt(one: Learnt) -> dict[str, Any]:
+    def shown(own: Shown) -> dict[str, Any]:
+        return {"splits": [[*key, count] for key, count in own.splits.items()], "whole": list(own.whole.items())}
+
+    return {
+        "tokens": one.tokens,
+        "reference": shown(one.reference),
+        "treebank": shown(one.treebank),
+        "punctuation": sorted(one.punctuation),
+        "forms": sorted(one.forms),
+        "spellings": list(one.spellings.items()),
+        "may_split": one.may_split,
+        "split": None if one.split is None else sorted(one.split),
+    }
+
+
+def learnt_of(record: Any) -> Learnt:
+    def shown(key: str) -> Shown:
+        own = field(record, key, dict)
+        splits = Counter({(form, tuple(words)): n for form, words, n in field(own, "splits", [(str, [str], int)])})
+        if not all(form and words and all(words) for form, words in splits):
+            raise Malformed("splits")
+        return Shown(splits, Counter(dict(field(own, "whole", [(str, int)]))))
+
+    return Learnt(
+        field(record, "tokens", {str, NoneType}),
+        shown("reference"),
+        shown("treebank"),
+        frozenset(field(record, "punctuation", [str])),
+        frozenset(field(record, "forms", [str])),
+        {tuple(words): tuple(map(tuple, own)) for words, own in field(record, "spellings", [([str], [[str]])])},
+        field(record, "may_split", bool),
+        None if record.get("split") is None else frozenset(field(record, "split", [str])),
+    )

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -87,11 +87,35 @@ class Saved:
         settings = {key: value for key, value in result._settings.items() if key not in drawn}
         known = traits(result.reference), traits(result.hypotheses["best"])
         pairing = result._pairing
-        prints = (
-            result._fingerprints if pairing.sentences is None else Fingerprints.of(result.reference, pairing.sentences)
-        )
         ids = pairing.listed, pairing.missing, pairing.extra
-        return cls(name, settings, *known, *ids, entries, pairing.missing_segments, prints)
+        return cls(name, settings, *known, *ids, entries, pairing.missing_segments, Fingerprints.of(result))
+
+    def renamed(self, ids: Mapping[str, str], documents: Mapping[str, str]) -> Saved:
+        """With other ids for some of the reference's own utterances, and other names for some documents."""
+        joined = self.ref_traits.joined
+        units = documents if joined else ids
+
+        def under(names: Mapping[str, str], own: Iterable[str]) -> tuple[str, ...]:
+            return tuple(names.get(name, name) for name in own)
+
+        def moved(one: Utterance) -> Utterance:
+            return one._with(id=units.get(one.id, one.id), document=documents.get(one.document or "", one.document))
+
+        entries = {
+            units.get(id, id): Entry(
+                moved(entry.ref),
+                {path: Counted(moved(one.ref), moved(one.hyp), one.counts) for path, one in entry.paths.items()},
+            )
+            for id, entry in self.entries.items()
+        }
+        return replace(
+            self,
+            listed=under(units, self.listed),
+            missing=under(units, self.missing),
+            entries=entries,
+            missing_segments=under(ids, self.missing_segments),
+            fingerprints=self.fingerprints and self.fingerprints.renamed(ids, documents, joined=joined),
+        )
 
     @property
     def measures(self) -> dict[str, list[str]]:
@@ -165,7 +189,7 @@ def write(saved: Saved, output: StrPath) -> None:
         "missing": saved.missing,
         "extra": saved.extra,
         "missing_segments": saved.missing_segments,
-        "fingerprints": saved.fingerprints and asdict(saved.fingerprints),
+        "fingerprints": saved.fingerprints and saved.fingerprints.to_record(),
     }
     with write_packed(output) as file:
         lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in opening.items())
