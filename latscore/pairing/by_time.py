@@ -17,6 +17,8 @@ from latscore.pairing.timeline import Tracks, twins
 
 _Word = tuple[str, str | None, tuple[float, float], bool]
 """A word or a mark, its tag, its start and duration, and whether it is optional."""
+_SIDES: Mapping[str | None, str] = {"a": "left", "1": "left", "b": "right", "2": "right"}
+"""The two usual ways to name the channels of a recording."""
 
 
 def matched(ref: Corpus, hyp: Corpus, segments: Mapping[str, Segment], *, fold_case: bool) -> Corpus:
@@ -59,10 +61,7 @@ def cut_by_time(ref: Corpus, hyp: Corpus, segments: Mapping[str, Segment]) -> Co
     if not known.timeline:  # It is cut already.
         return hyp
     places = {one.id: one if tracks.name_of(one) else segments.get(one.id, one) for one in known.timeline}
-    longer = {name.casefold() for name, own in tracks.segments.items() if len(own) > 1}
-    if not any(tracks.name_of(one) or one.track[0] in longer for one in known.timeline) and any(
-        id in ref for id in hyp
-    ):
+    if _pairs_by_id(ref, hyp, tracks):
         return hyp
     if unknown := [id for id, place in places.items() if not tracks.name_of(place)]:
         cause = f"the reference has no such recording and channel as {some([_spelt(places[id]) for id in unknown])}"
@@ -85,6 +84,21 @@ def cut_by_time(ref: Corpus, hyp: Corpus, segments: Mapping[str, Segment]) -> Co
             if not segment.ignored
         ]
     return Corpus(found, replace(known, timeline=()))
+
+
+def _pairs_by_id(ref: Corpus, hyp: Corpus, tracks: Tracks) -> bool:
+    """Whether a CTM names the reference's utterances, and none of its tracks. Kaldi then writes 1 for any channel."""
+    theirs = traits(hyp).timeline
+    longer = {name.casefold() for name, own in tracks.segments.items() if len(own) > 1}
+    if any(tracks.name_of(one) or one.track[0] in longer for one in theirs) or hyp.keys().isdisjoint(ref):
+        return False
+    sides = {one.recording: _SIDES.get(one.track[1]) for one in traits(ref).timeline if one.id == one.recording}
+    other = [one for one in theirs if {sides.get(one.recording), _SIDES.get(one.track[1])} == {"left", "right"}]
+    if any(one.channel != "1" for one in other):
+        return False
+    if other:
+        warn(f"{traits(hyp).name}: {some(list(map(_spelt, other)))} is scored against the reference's second channel")
+    return True
 
 
 def _shares(words: Sequence[_Word], segments: Sequence[Segment]) -> Iterator[tuple[Segment, list[_Word]]]:

@@ -129,3 +129,15 @@ def test_a_channel_under_another_name_is_to_be_renamed(write):
     with pytest.raises(InputError, match=r"'r B'; it has 'r 1', 'r 2'; name them as it does"):
         latscore.score(ref, write("h.ctm", "r 1 0 1 a\nr B 0 1 b\n"))
     assert errors(latscore.score(ref, write("h.ctm", Path("h.ctm").read_text().replace("B", "2")))) == (0, 2)
+
+
+def test_a_lone_channel_is_not_taken_for_the_other_one(write):
+    def scored(ours, theirs):
+        return errors(latscore.score(write("r.stm", f"r {ours} s 0 2 a\n"), write("h.ctm", f"r {theirs} 0 1 a\n")))
+
+    assert scored("A", "1") == scored("2", "B") == (0, 1)
+    with pytest.warns(InputWarning, match="'r 1' is scored against the reference's second channel"):
+        assert scored("B", "1") == (0, 1)
+    for ours, theirs in ("AB", "BA", "12"):
+        with pytest.raises(InputError, match="no such recording and channel"):
+            scored(ours, theirs)
