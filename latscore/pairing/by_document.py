@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import logging
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
@@ -13,15 +14,15 @@ from fst.errors import InputError, counted, quoted, some, warn
 from latscore.corpus.joining import join
 from latscore.corpus.utterances import Corpus, Segment, Utterance, traits
 from latscore.pairing.by_id import Units, select
-from latscore.pairing.places import Places
-from latscore.pairing.timeline import SLACK, Tracks, is_other_cut, moved, own_segments
+from latscore.pairing.by_time import pairs_by_time
+from latscore.pairing.places import Places, own_segments
+from latscore.pairing.shared_ids import cut_alike, is_other_cut, moved, taken_in, words_agree
+from latscore.pairing.timeline import SLACK, Tracks
+
+log = logging.getLogger("latscore")
 
 WHOLE = "all"
 """The id of a document that is a whole file."""
-_PART = 0.25
-"""A recogniser does not delete so large a share of the words by itself."""
-_ALIKE = 0.4
-"""Unrelated sentences share fewer of their words than this, and a recogniser gets more right."""
 
 
 def units_of(
@@ -38,12 +39,16 @@ def units_of(
     Files that are recordings ask for documents. So does `segments`, unless it only names the segments of an STM or
     places the words of a CTM.
     """
-    documents = documents or any(traits(one).recordings for one in (ref, *hyps))
+    whole = [traits(one).name for one in (ref, *hyps) if traits(one).recordings]
+    if warnings and whole and not (documents or segments or traits(ref).recordings) and len(whole) < len(hyps):
+        log.info("all systems are scored as whole documents, since %s holds whole recordings", whole[0])
+    documents = documents or bool(whole)
     own = {one.id for one in traits(ref).timeline}
     timed = bool(own) and all(traits(hyp).timed for hyp in hyps)
     if not documents and (not segments or timed or (traits(ref).untitled and not own.isdisjoint(segments))):
         for hyp in hyps if warnings and own and not segments else ():
-            if ids := moved(traits(ref).timeline, {one.id: one for one in own_segments(hyp, encoding)}):
+            ids = moved(traits(ref).timeline, {one.id: one for one in own_segments(hyp, encoding)})
+            if ids and not words_agree(ref, hyp, ids):
                 fact = f"{traits(hyp).name} has other times for {some(ids, 2)} than the reference"
                 warn(f"{fact}; if it is segmented differently, pass --documents")
         return Units(ref)
@@ -70,7 +75,7 @@ class Documents(Units):
         self._ref, self._places = ref, Places(timeline, segments)
         self._listed_otherwise = is_other_cut(timeline, segments)
         """Whether --segments gives the reference's ids to other segments."""
-        places = [Places(own_segments(hyp, encoding) or self._times_by_id(hyp), segments) for hyp in hyps]
+        places = [self._places_of(hyp, segments, encoding) for hyp in hyps]
         self._ignores_times = any(one.ignored for one in timeline)
         named = {one.document for hyp in hyps for one in hyp.values()}.union(*(one.names.values() for one in places))
         by_id = not traits(ref).numbered and any(id in named for id in ref)
@@ -80,8 +85,10 @@ class Documents(Units):
         # These three say what an id of the side is in the reference.
         self._own, self._ignored_ids = {one.id: one for one in timeline}, traits(ref).ignored
         self._ranks = {} if traits(ref).numbered else {id: rank for rank, id in enumerate(ref)}
+        self._joined_documents: dict[str, int] = {}
+        """If the reference's documents had to be made one, the place of each in it."""
         self._spans: dict[str, list[tuple[float, float]]] = {}
-        sides = [(self._with_places(own), hyp) for own, hyp in zip(places, hyps, strict=True) if hyp]
+        sides = [(self._with_places(own, hyp), hyp) for own, hyp in zip(places, hyps, strict=True) if hyp]
         if warnings and len(self._documents) == 1 and not (self._own or segments):
             self._warn_of_accidental_ids(hyps)
         if not self._single and (lost := [hyp for side, hyp in sides if not side._fits(hyp)]):
@@ -92,27 +99,37 @@ class Documents(Units):
         if self._ranks:
             self._ranks = {id: rank for rank, id in enumerate(chain.from_iterable(self._sentences.values()))}
         super().__init__(self.joined_like_reference(ref))
-        self._systems = list(map(self._with_places, places))
+        self._systems = list(map(self._with_places, places, hyps))
         if warnings:
             self._warn_of_places(hyps, segments)
 
     def of_system(self, number: int) -> Documents:
         return self._systems[number]
 
-    def _times_by_id(self, hyp: Corpus) -> Sequence[Segment]:
-        """A system with just the reference's ids is cut as that is, even if --segments has those ids for another."""
-        return traits(self._ref).timeline if self._listed_otherwise and hyp.keys() == self._ref.keys() else ()
+    def _places_of(self, hyp: Corpus, listed: Mapping[str, Segment], encoding: str | None) -> Places:
+        """Where --segments and the reference give an id other times, a system's words show whose cut it has."""
+        own, timeline = own_segments(hyp, encoding), traits(self._ref).timeline
+        if self._listed_otherwise and set(own) <= set(timeline):
+            as_reference = pairs_by_time(self._ref, hyp) or words_agree(self._ref, hyp, moved(timeline, listed))
+            return Places(own, {}) if as_reference else Places((), listed)
+        return Places(own, listed)
 
     def _make_one_whole(self, lost: Corpus, warnings: bool) -> None:
         if len(self._documents) > 1:
             if warnings:
                 warn(f"{traits(lost).name} does not say which document a sentence is of, so each side is one whole")
+            self._joined_documents = {name: rank for rank, name in enumerate(dict.fromkeys(self._of_ref.values()))}
             self._of_ref = dict.fromkeys(self._ref, WHOLE)
         self._documents, self._single = set(self._of_ref.values()), True
 
     def _warn_of_accidental_ids(self, hyps: Sequence[Corpus]) -> None:
         for hyp in hyps:
-            if hyp and not traits(hyp).numbered and hyp.keys() < self._ranks.keys() and not self._cut_alike(hyp):
+            if (
+                hyp
+                and not traits(hyp).numbered
+                and hyp.keys() < self._ranks.keys()
+                and not cut_alike(self._ref, hyp, self._ranks)
+            ):
                 fact = "has some of the reference's ids, but other words under them"
                 warn(f"{traits(hyp).name} {fact}, so it is taken as cut otherwise, and nothing counts as missing")
 
@@ -122,14 +139,17 @@ class Documents(Units):
             system._places.warn_of_conflict(traits(hyp).name, segments)
             if not _is_in_order(hyp) and system._ranks.keys().isdisjoint(hyp):
                 system._places.warn_of_order(traits(hyp).name, system.segments_of(hyp))
+        if self._listed_otherwise and not any(system._places.listed for system in self._systems):
+            ids = some(moved(traits(self._ref).timeline, segments), 2)
+            warn(f"--segments is not used, as it has other times for {ids} than the reference and the hypotheses")
         if not _is_in_order(self._ref) and any(hyp.keys().isdisjoint(self._ref) for hyp in hyps):
             self._places.warn_of_order(traits(self._ref).name, self._sentences)
 
-    def _with_places(self, places: Places) -> Documents:
-        """Where a system's times show that it shares ids with the reference by accident, those ids say nothing."""
+    def _with_places(self, places: Places, hyp: Corpus) -> Documents:
+        """Where a system's times and words show that it has the reference's ids by accident, they say nothing."""
         side = copy(self)
         side._places, side._spans = places, {}
-        if moved(traits(self._ref).timeline, places.segments):
+        if (ids := moved(traits(self._ref).timeline, places.segments)) and not words_agree(self._ref, hyp, ids):
             side._own, side._ranks, side._ignored_ids = {}, {}, frozenset()
         return side
 
@@ -147,7 +167,7 @@ class Documents(Units):
         if self._single:
             return next(iter(self._documents))
         if segment := self._places.segments.get(id):
-            name = self._tracks.name_of(segment) or self._places.names[segment.track]
+            name = self._recording_of(segment)
             if name in self._documents or id not in self._ranks:
                 return name
         return marked or (self._of_ref[id] if id in self._ranks else id)
@@ -157,7 +177,22 @@ class Documents(Units):
 
     def in_order(self, ids: Sequence[str]) -> list[str]:
         """One document's ids, as they are joined."""
-        return self._places.in_order(ids, self._ranks)
+        return self._as_documents_follow(self._places.in_order(ids, self._ranks))
+
+    def _as_documents_follow(self, ids: list[str], hyp: Corpus | None = None) -> list[str]:
+        """Within one whole, a system's recordings follow each other as the reference's do."""
+        if not self._joined_documents or all(id in self._ranks for id in ids):
+            return ids
+
+        def rank(id: str) -> int:
+            segment = self._places.segments.get(id)
+            name = self._recording_of(segment) if segment else hyp and hyp[id].document
+            return self._joined_documents.get(name or "", len(self._joined_documents))
+
+        return sorted(ids, key=rank)
+
+    def _recording_of(self, segment: Segment) -> str:
+        return self._tracks.name_of(segment) or self._places.names[segment.track]
 
     def expected(self) -> dict[str, set[str]]:
         """The ids that `segments` puts in each document, if no others can belong to it."""
@@ -201,7 +236,10 @@ class Documents(Units):
             if spans and not traits(hyp).searched:
                 raise untimed(name, id, "give the words with their times, as CTM")
             documents[id] = self.unit_of(id, one.document)
-        return {name: ids if _is_in_order(hyp) else self.in_order(ids) for name, ids in _by_document(documents).items()}
+        return {
+            name: self._as_documents_follow(ids if _is_in_order(hyp) else self._places.in_order(ids, self._ranks), hyp)
+            for name, ids in _by_document(documents).items()
+        }
 
     def joined(self, hyp: Corpus) -> Corpus:
         return _joined(hyp, self.segments_of(hyp))
@@ -245,11 +283,14 @@ class Documents(Units):
 
     def _absent(self, hyp: Corpus) -> list[str]:
         """The segments of the reference's documents that a system lacks, unless it is segmented otherwise."""
-        listed = [id for id in self._places.listed if self.unit_of(id) in self._documents]
+        others = self._places.of_other_sides(hyp)
+        listed = [id for id in self._places.listed if id not in others and self.unit_of(id) in self._documents]
         listed = listed if any(id in hyp for id in listed) else []
-        alike = (self._own and all(id in self._own for id in hyp)) or self._cut_alike(hyp)
+        alike = (self._own and all(id in self._own for id in hyp)) or cut_alike(self._ref, hyp, self._ranks)
         if alike and not traits(self._ref).recordings:  # No system is asked for the cues of a recording.
-            listed += [id for id in self._ranks if id not in self._places.listed or not listed]
+            pairs = ((self._own[id], one) for id, one in self._places.segments.items() if id in hyp and id in self._own)
+            spanned = {id for pair in pairs if pair[0] != pair[1] for id in taken_in(self._tracks, *pair)}
+            listed += [id for id in self._ranks if id not in spanned and (id not in self._places.listed or not listed)]
         present = self.segments_of(hyp)
         return [id for id in listed if id not in hyp and self.unit_of(id) in present and self.ignored(id) != [(0, 1)]]
 
@@ -267,19 +308,8 @@ class Documents(Units):
         if self._own:
             return any(id in self._own or id in self._documents for id in hyp)
         ids = hyp.keys() - self._ignored_ids
-        among = ids <= self._ranks.keys() and (len(ids) == len(self._ranks) or self._cut_alike(hyp))
+        among = ids <= self._ranks.keys() and (len(ids) == len(self._ranks) or cut_alike(self._ref, hyp, self._ranks))
         return among or any(id in self._documents for id in hyp)
-
-    def _cut_alike(self, hyp: Corpus) -> bool:
-        """Whether shared ids stand for the same utterances. Two ways of numbering drift apart, which the words show."""
-        shared = [] if traits(hyp).numbered else [id for id in self._ranks if id in hyp]
-        size, all_words = (sum(len(one.words) for one in corpus.values()) for corpus in (hyp, self._ref))
-        rest = all_words - sum(len(self._ref[id].words) for id in shared)
-        if len(shared) == len(hyp) and rest >= _PART * all_words and size <= all_words - rest / 2:
-            return True  # It is too short to be the whole reference under other numbers, however wrong its words are.
-        pairs = [(hyp[id].words, self._ref[id].words) for id in shared[len(shared) // 2 :]]
-        same = sum((Counter(given) & Counter(wanted)).total() for given, wanted in pairs)
-        return bool(pairs) and same >= _ALIKE * sum(max(map(len, pair)) for pair in pairs)
 
 
 def _is_in_order(corpus: Corpus) -> bool:
@@ -295,10 +325,13 @@ def _by_document(documents: Mapping[str, str]) -> dict[str, list[str]]:
 
 
 def _warn_of_unplaced(ref: Corpus, hyps: Sequence[Corpus], segments: Mapping[str, Segment]) -> None:
-    """A reference without documents is what the user meant only if `segments` puts the hypotheses in one recording."""
+    """A reference without documents is what the user meant only if the hypotheses are of one recording."""
     if segments and len({segments[id].track for hyp in hyps for id in hyp if id in segments}) != 1:
         lacking = some([id for id in ref if id not in segments] or ref)
         warn(f"{traits(ref).name}: --segments does not place {lacking}, so each side is one whole")
+    elif any(len({one.document for one in hyp.values()}) > 1 and not hyp.keys() <= ref.keys() for hyp in hyps):
+        fact = f"{traits(ref).name} does not say which document a sentence is of"
+        warn(f"{fact}, so each side is one whole, in the order of its own file")
 
 
 def _joined(corpus: Corpus, ids: Mapping[str, Sequence[str]]) -> Corpus:

@@ -213,12 +213,15 @@ def no_common_ids(ref: Corpus, hyp: Corpus) -> InputError:
         remedy = f"they differ in letter case; {_CASE}"
     elif traits(ref).joined:
         remedy = "name the documents alike on both sides, or say with --segments which recording each utterance is of"
+    elif traits(hyp).timed and not hyp:
+        remedy = "all its words fall in segments that the reference ignores, so check their times"
+    elif traits(ref).timeline and traits(hyp).timeline and not traits(hyp).timed:
+        remedy = f"they are cut at other times; {_documents()}"
     elif traits(ref).timeline and not traits(hyp).timed:
         remedy = (
             "say with --segments where in the recordings the hypotheses lie; "
-            "if each is a whole one, name it after its recording and pass --documents; "
-            f"hypotheses that are cut otherwise than the reference need {_JOINING}"
-        )
+            "if each is a whole one, name it after its recording and pass --documents"
+        ) + f"; hypotheses that are cut otherwise than the reference need {_JOINING}" * (not reach().has("--documents"))
     elif numbered:
         remedy = f"give {numbered[0]} ids (CoNLL-U has `# sent_id = ...` lines); {_documents()}"
     elif any(listed_under(id) in ref for id in hyp):

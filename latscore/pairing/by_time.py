@@ -13,6 +13,7 @@ from latscore.corpus.alternations import CLOSE, OPEN, folded
 from latscore.corpus.utterances import Corpus, Segment, Utterance, traits
 from latscore.pairing.by_id import by_case, renamed
 from latscore.pairing.by_name import as_recording, by_recording, by_stem
+from latscore.pairing.shared_ids import moved, words_agree
 from latscore.pairing.timeline import Tracks, twins
 
 _Word = tuple[str, str | None, tuple[float, float], bool]
@@ -61,8 +62,9 @@ def cut_by_time(ref: Corpus, hyp: Corpus, segments: Mapping[str, Segment]) -> Co
     if not known.timeline:  # It is cut already.
         return hyp
     places = {one.id: one if tracks.name_of(one) else segments.get(one.id, one) for one in known.timeline}
-    if _pairs_by_id(ref, hyp, tracks):
-        return hyp
+    elsewhere = [id for id in moved(traits(ref).timeline, segments) if id in hyp]
+    if (not elsewhere or words_agree(ref, hyp, elsewhere)) and _pairs_by_id(ref, hyp, tracks):
+        return Corpus((replace(one, document=None) for one in hyp.values()), known)
     if unknown := [id for id, place in places.items() if not tracks.name_of(place)]:
         cause = f"the reference has no such recording and channel as {some([_spelt(places[id]) for id in unknown])}"
         has = some(dict.fromkeys(map(_spelt, traits(ref).timeline)), 3)

@@ -8,8 +8,36 @@ from itertools import accumulate
 
 from fst.errors import some, warn
 from latscore.corpus.tracks import track_names
-from latscore.corpus.utterances import Segment
-from latscore.pairing.timeline import is_other_cut, moved
+from latscore.corpus.utterances import Corpus, Segment, traits
+from latscore.formats.kaldi.data_directory import segments_beside, segments_beside_lattices
+from latscore.pairing.shared_ids import is_other_cut, moved
+from latscore.pairing.timeline import Tracks, on_timeline
+
+
+def placed_reference(ref: Corpus, listed: Mapping[str, Segment], encoding: str | None) -> Corpus:
+    """The reference on the timeline of --segments, or else on that of a `segments` file beside it."""
+    if listed and traits(ref).timeline:
+        return on_timeline(ref, list(listed.values()))
+    own = on_timeline(ref, segments_beside(traits(ref).name, encoding))
+    if is_other_cut(traits(own).timeline, listed):
+        return own
+    placed = on_timeline(ref, list(listed.values()))
+    return own if placed is ref else placed
+
+
+def own_segments(hyp: Corpus, encoding: str | None) -> Sequence[Segment]:
+    """Those that its file gives, or else a `segments` file beside it that places all its utterances.
+
+    Lattices that are not yet read have no utterances, and get all of that file.
+    """
+    known = traits(hyp)
+    if known.timed and not any(one.document for one in hyp.values()):  # A CTM that names the reference's utterances.
+        return ()
+    if known.timeline or known.timed or known.numbered or known.recordings:
+        return known.timeline
+    read = segments_beside_lattices if known.searched else segments_beside
+    beside = {one.id: one for one in read(known.name, encoding)}
+    return [beside[id] for id in hyp or beside] if all(id in beside for id in hyp) else ()
 
 
 class Places:
@@ -36,6 +64,18 @@ class Places:
         # An id that the reference lacks stays behind the one before it.
         own = list(accumulate(ids, lambda before, id: ranks.get(id, before), initial=-1))[1:]
         return [id for _, id in sorted(zip(own, ids, strict=True), key=lambda pair: pair[0])]
+
+    def of_other_sides(self, hyp: Corpus) -> set[str]:
+        """The listed ids that cut the same times as a system's own, and so are not missing from it.
+
+        A few such segments may be another speaker's that it lacks. They count only if they fill half its time.
+        """
+        present = [self.segments[id] for id in hyp if id in self.segments]
+        others = [one for id, one in self.listed.items() if id not in hyp]
+        tracks = Tracks(others)
+        covered = {one for own in present for one in tracks.centred_in(own)} if others else set()
+        ours, theirs = (sum(one.end - one.start for one in side) for side in (present, covered))
+        return {one.id for one in covered} if 2 * theirs >= ours else set()
 
     def on_one_track(self, ids: Sequence[str]) -> bool:
         return all(id in self.segments for id in ids) and len({self.segments[id].track for id in ids}) == 1

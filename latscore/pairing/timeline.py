@@ -7,15 +7,13 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from latscore.corpus.tracks import track_names
 from latscore.corpus.utterances import Corpus, Segment, traits
-from latscore.formats.kaldi.data_directory import segments_beside
 
 SLACK = 0.011
 """Seconds by which two times may differ, as Kaldi's recipes round them to hundredths."""
-_MARGIN = 0.5
-"""Seconds by which a recogniser's times for a segment may lie outside the reference's."""
 
 
 class Tracks:
@@ -48,9 +46,23 @@ class Tracks:
         low, high = (bisect_left(own, segment.start + slack, key=lambda one: one.start) for slack in (-SLACK, SLACK))
         return (one for one in own[low:high] if abs(one.end - segment.end) <= SLACK)
 
+    def centred_in(self, segment: Segment) -> list[Segment]:
+        """The segments on the same track whose midpoints lie within its times."""
+        own = self._by_midpoint.get(self.name_of(segment) or "", [])
+        return own[bisect_left(own, segment.start, key=midpoint) : bisect_left(own, segment.end, key=midpoint)]
+
+    @cached_property
+    def _by_midpoint(self) -> dict[str, list[Segment]]:
+        return {name: sorted(own, key=midpoint) for name, own in self.segments.items()}
+
     def ignored(self, name: str) -> list[tuple[float, float]]:
         """The times whose words fall to an ignored segment: from the end of all earlier segments to its own end."""
         return self._ignored.get(name, [])
+
+
+def midpoint(segment: Segment) -> float:
+    """Of one that runs to the end of its recording, the start."""
+    return segment.start if segment.end == math.inf else (segment.start + segment.end) / 2
 
 
 def _ignored_times(segments: Sequence[Segment]) -> list[tuple[float, float]]:
@@ -61,39 +73,6 @@ def _ignored_times(segments: Sequence[Segment]) -> list[tuple[float, float]]:
             found.append((found.pop()[0] if found and found[-1][1] == reached else reached, end))
         reached = max(reached, end)
     return found
-
-
-def own_segments(corpus: Corpus, encoding: str | None) -> Sequence[Segment]:
-    """Those that its file gives, or else a `segments` file beside it that places all its utterances.
-
-    Lattices that are not yet read have no utterances, and get all of that file.
-    """
-    known = traits(corpus)
-    if known.timeline or known.numbered or known.recordings:
-        return known.timeline
-    beside = {one.id: one for one in segments_beside(known.name, encoding)}
-    return [beside[id] for id in corpus or beside] if all(id in beside for id in corpus) else ()
-
-
-def moved(timeline: Sequence[Segment], others: Mapping[str, Segment]) -> list[str]:
-    """The ids that stand for other stretches among the `others`, as when two segmenters number theirs alike."""
-    pairs = [(one, others[one.id]) for one in timeline if one.id in others]
-    if not (pairs := [(ours, theirs) for ours, theirs in pairs if ours[:5] != theirs[:5]]):
-        return []
-    tracks = Tracks(timeline)
-
-    def is_within(theirs: Segment, ours: Segment) -> bool:
-        end = theirs.start if theirs.end == math.inf else theirs.end
-        if (track := tracks.name_of(theirs)) is None:  # Under another name, its times may count from elsewhere.
-            return end - theirs.start <= ours.end - ours.start + 2 * _MARGIN
-        return track == tracks.name_of(ours) and ours.start - _MARGIN <= theirs.start and end <= ours.end + _MARGIN
-
-    return [ours.id for ours, theirs in pairs if not is_within(theirs, ours)]
-
-
-def is_other_cut(timeline: Sequence[Segment], listed: Mapping[str, Segment]) -> bool:
-    """Whether --segments is of another side than that with this timeline, though they share ids."""
-    return bool(moved(timeline, listed)) and listed.keys() != {one.id for one in timeline}
 
 
 def twins(timeline: Sequence[Segment], others: Iterable[Segment]) -> dict[str, str] | None:
@@ -115,19 +94,7 @@ def in_case_of(ref: Corpus, segments: Mapping[str, Segment]) -> dict[str, Segmen
     return {ids[id]: one._replace(id=ids[id]) for id, one in segments.items()}
 
 
-def placed_reference(ref: Corpus, listed: Mapping[str, Segment], encoding: str | None) -> Corpus:
-    """The reference on the timeline of --segments, or else on that of a `segments` file beside it."""
-    if listed and traits(ref).timeline:
-        return _on_timeline(ref, list(listed.values()))
-    beside = segments_beside(traits(ref).name, encoding)
-    own = _on_timeline(ref, beside)
-    if is_other_cut(traits(own).timeline, listed):
-        return own
-    placed = _on_timeline(ref, list(listed.values()))
-    return own if placed is ref else placed
-
-
-def _on_timeline(ref: Corpus, segments: Sequence[Segment]) -> Corpus:
+def on_timeline(ref: Corpus, segments: Sequence[Segment]) -> Corpus:
     """The reference with what `segments` adds: ids for the segments of an STM, or times for utterances with ids."""
     known = traits(ref)
     if known.recordings:

@@ -51,7 +51,8 @@ from latscore.options import (
 )
 from latscore.options_base import Options, options_of
 from latscore.pairing.by_time import cut_by_time, pairs_by_time
-from latscore.pairing.timeline import in_case_of, placed_reference
+from latscore.pairing.places import placed_reference
+from latscore.pairing.timeline import in_case_of
 from latscore.scoring import reaches
 from latscore.scoring.named_tables import NamedTables
 from latscore.search.lattices import SWEPT, GivenWeights, Lattices
@@ -208,7 +209,7 @@ class Inputs:
         if unseen := self.normaliser.unseen:
             tagged = self.separator and any(self.separator in word for word in unseen)
             hint = "; give the word without its tag" if tagged else ""
-            warn(f"--ignore has no effect for {some(sorted(unseen))}: no input has such a word{hint}")
+            warn(f"--ignore has no effect for {some(sorted(unseen))}: no scored text has such a word{hint}")
 
     def _tokeniser(self, ref: Corpus | None) -> Tokeniser:
         treebank = getattr(self.options, "treebank", None)

@@ -215,7 +215,7 @@ def test_ids_in_another_case_are_not_taken_for_other_segments(write, command, we
 def test_advice_to_join_segments_says_how_they_are_placed(write, command, wer):
     command("score", write("ref", REF), write("hyp", "s1 a\n")).refused("--documents", "joined in the file's order")
     run = "score", write("ref.stm", "r 1 s 0 2 a b\nq 1 s 0 2 c d\n"), write("hyp", "h2 c d\nh1 a b\n")
-    flags = advised(command(*run), r"name it after its recording and pass (\S+);")
+    flags = advised(command(*run), r"name it after its recording and pass (\S+)")
     write("hyp", "q c d\nr a b\n")
     assert wer(*run, *flags) == 0
 
@@ -335,4 +335,4 @@ def test_a_function_is_advised_its_own_keyword(write):
 
 def test_no_tag_is_suspected_without_a_separator(write, command):
     outcome = command("score", write("ref", REF), "ref", "--ignore", "zz", "--separator", "")
-    assert outcome.err.endswith("no input has such a word\n")
+    assert outcome.err.endswith("no scored text has such a word\n")

@@ -51,7 +51,7 @@ def test_perfect_systems_have_no_errors_however_they_cut_and_number(tmp_path_fac
         assert not result.missing
 
 
-@pytest.mark.parametrize(("ours", "theirs"), [({2, 4}, {3}), ({3}, {2, 4})])
+@pytest.mark.parametrize(("ours", "theirs"), [({2, 4}, {3}), ({3}, {2, 4}), ({2, 4}, {8, 10})])
 def test_the_segments_of_a_hypothesis_do_not_move_the_reference(tmp_path, ours, theirs):
     ref, hyp = segmented(tmp_path / "ref", ours), segmented(tmp_path / "hyp", theirs, "lattices")
     result = latscore.score(ref, hyp, segments=(tmp_path / "hyp/segments").rename(tmp_path / "listed"))
@@ -71,15 +71,14 @@ def test_nor_do_they_move_a_system_that_has_just_the_ids_of_the_reference(tmp_pa
     ref, a = segmented(tmp_path / "ref", {8}), segmented(tmp_path / "a", {8}, carrier)
     b = segmented(tmp_path / "b", {2, 4, 8})
     (tmp_path / "a/segments").unlink()
-    with pytest.warns(InputWarning, match="than --segments has"):
-        result = latscore.compare(ref, {"a": a, "b": b}, segments=tmp_path / "b/segments", resamples=100)
+    result = latscore.compare(ref, {"a": a, "b": b}, segments=tmp_path / "b/segments", resamples=100)
     assert {errors(one, path) for one in result.systems.values() for path in one.paths} == {(0, 12)}
 
 
 def test_utterances_that_share_only_their_ids_are_warned_of(tmp_path):
-    ref, hyp = segmented(tmp_path / "ref", {2}), segmented(tmp_path / "hyp", {4})
-    with pytest.warns(InputWarning, match="other times for 's8' than the reference; .* pass --documents"):
-        assert errors(latscore.score(ref, hyp)) == (4, 12)
+    ref, hyp = segmented(tmp_path / "ref", {1, 2}), segmented(tmp_path / "hyp", {4, 5})
+    with pytest.warns(InputWarning, match="other times for 's.* than the reference; .* pass --documents"):
+        assert errors(latscore.score(ref, hyp)) == (3 + 1 + 3, 12)
     assert errors(latscore.score(ref, hyp, documents=True)) == (0, 12)
 
 
@@ -141,3 +140,77 @@ def test_a_lone_channel_is_not_taken_for_the_other_one(write):
     for ours, theirs in ("AB", "BA", "12"):
         with pytest.raises(InputError, match="no such recording and channel"):
             scored(ours, theirs)
+
+
+def as_ctm(text):
+    """By utterance, as Kaldi writes it."""
+    lines = map(str.split, text.read_text().splitlines())
+    ctm = "".join(f"{id} 1 {at} 0.8 {word}\n" for id, *words in lines for at, word in enumerate(words))
+    return files_in(text.parent, by_ctm=ctm)[0]
+
+
+@pytest.mark.parametrize("times", ["s8 r0 0 3.9\ns10 r1 0 6.9\n", "s8 r0 3.5 6\ns10 r1 0 6\n"], ids=["padded", "wrong"])
+def test_the_same_words_at_other_times_can_still_be_missing(tmp_path, times):
+    ref = segmented(tmp_path / "ref", {3})
+    hyp, _ = files_in(tmp_path, text="s8 a b c\ns10 g h i j k l\n", segments=times)
+    with pytest.raises(InputError, match="no hypothesis for 1 segment"):
+        latscore.score(ref, hyp, documents=True, missing="error")
+    assert errors(quietly(latscore.score, ref, hyp, documents=True, missing="skip")) == (0, 9)
+
+
+def test_overlapping_segments_with_the_reference_s_ids_keep_its_order(write):
+    for side, times in (("ref", "a m 1 5\nb m 1.2 4\nc m 8 11\n"), ("hyp", "a m 1.3 5\nb m 1.2 4\nc m 8 11.9\n")):
+        write(f"{side}/text", "a one two\nb three\nc four\n")
+        write(f"{side}/segments", times)
+    assert errors(latscore.score("ref", "hyp", documents=True)) == (0, 4)
+
+
+def test_a_system_whose_remaining_ids_are_the_reference_s_keeps_its_segments(tmp_path):
+    ref, hyp = segmented(tmp_path / "ref", {4, 9}), segmented(tmp_path / "hyp", {2, 4, 9})
+    hyp.write_text(hyp.read_text().replace("s12 j k l\n", ""))
+    with pytest.warns(InputWarning, match="no hypothesis for 1 segment .'s12'"):
+        result = latscore.score(ref, hyp, segments=(tmp_path / "hyp/segments").rename(tmp_path / "listed"))
+    assert errors(result) == (3, 12)
+
+
+def test_a_ctm_by_utterance_has_the_cut_that_its_words_show(tmp_path):
+    ref, other = segmented(tmp_path / "ref", {2, 4}), segmented(tmp_path / "other", {8, 10})
+    systems = {"as the reference": as_ctm(ref), "as listed": as_ctm(other)}
+    for more in ({}, {"text": other}):
+        result = latscore.compare(ref, systems | more, segments=tmp_path / "other/segments", resamples=100)
+        assert set(map(errors, result.systems.values())) == {(0, 12)}
+    assert errors(latscore.score(ref, as_ctm(ref), documents=True)) == (0, 12)
+
+
+@pytest.mark.parametrize("place", ["{}", "{}/lat.*", "ark:{}/lat.1"])
+def test_segments_beside_lattices_count_however_those_are_named(tmp_path, place):
+    ref = segmented(tmp_path / "ref", {2, 4})
+    segmented(tmp_path / "hyp", {8, 10}, "lattices").rename(tmp_path / "hyp/lat.1")
+    assert errors(latscore.score(ref, place.format(tmp_path / "hyp"), documents=True)) == (0, 12)
+
+
+def test_no_system_lacks_the_segments_of_another(write):
+    ref = write("ref.stm", "r 1 s 0 6 a b c\n")
+    listed = [write("x", "x1 r 0 2\nx2 r 2 6\n"), write("y", "y1 r 0 4\ny2 r 4 6\n")]
+    systems = {"x": {"x1": "a", "x2": "b c"}, "y": {"y1": "a b", "y2": "c"}}
+    result = latscore.compare(ref, systems, segments=listed, missing="error", resamples=100)
+    assert set(map(errors, result.systems.values())) == {(0, 3)}
+    with pytest.raises(InputError, match=r"1 segment \('z2'"):
+        latscore.score(ref, {"z1": "a b c"}, segments=write("z", "z1 r 0 6\nz2 r 2 3\n"), missing="error")
+
+
+def test_in_one_whole_recordings_follow_as_in_the_reference(write):
+    ref, ctm = write("ref.stm", "p 1 s 0 2 a\nq 1 s 0 2 b\n"), write("h.ctm", "q 1 0 1 b\np 1 0 1 a\n")
+    write("v/segments", "v1 q 0 2\nv2 p 0 2\n")
+    systems = {"placed": write("v/text", "v1 b\nv2 a\n"), "unplaced": {"z": "a b"}}
+    with pytest.warns(InputWarning, match="each side is one whole"):
+        result = latscore.compare(ref, systems, documents=True, resamples=100)
+    assert set(map(errors, result.systems.values())) == {(0, 2)}
+    with pytest.warns(InputWarning, match="one whole, in the order of its own file"):
+        assert errors(latscore.score({"u1": "a", "u2": "b"}, ctm, documents=True)) == (2, 2)
+
+
+def test_a_note_says_why_a_ctm_is_compared_as_documents(command, write):
+    ref, ctm = write("ref.stm", "r 1 s 0 2 a\nr 1 s 2 4 b\n"), write("h.ctm", "r 1 2 1 a\nr 1 3 1 b\n")
+    write("r.srt", "1\n00:00:00,000 --> 00:00:04,000\na b\n")
+    assert "scored as whole documents, since r.srt" in command("compare", ref, f"c={ctm}", "w=r.srt").err

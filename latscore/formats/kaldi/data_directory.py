@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import glob
 import math
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -34,13 +36,21 @@ def listed_segments(paths: StrPath | Sequence[StrPath] | None, encoding: str | N
 
 
 def segments_beside(file: str, encoding: str | None) -> list[Segment]:
-    """A reference in a Kaldi data directory has its own."""
+    """A transcript in a Kaldi data directory has its own."""
     path = Path(file).parent / "segments"
     try:
         return _read_segments(path, encoding) if os.path.isfile(file) and os.path.isfile(path) else []
     except InputError as error:
-        warn(f"the reference's segments are not used: {error}")
+        warn(f"the segments beside {file} are not used: {error}")
         return []
+
+
+def segments_beside_lattices(place: str, encoding: str | None) -> list[Segment]:
+    """`place` is their folder, a file, or a pattern of files, perhaps after `ark:`."""
+    path = re.sub("^ark[a-z,]*:", "", place)
+    pattern = os.path.join(glob.escape(path), "*") if os.path.isdir(path) else path
+    found = [path] if os.path.isfile(path) else sorted(filter(os.path.isfile, glob.glob(pattern)))
+    return segments_beside(found[0], encoding) if len({os.path.dirname(one) for one in found}) == 1 else []
 
 
 def _read_segments(path: StrPath, encoding: str | None) -> list[Segment]:
