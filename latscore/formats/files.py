@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -18,6 +19,8 @@ from latscore.formats.detect import LATTICES, format_of, name_of
 from latscore.formats.in_memory import from_memory, unexpected_lattices
 from latscore.formats.recordings.segments import in_order_of_time, whole_recordings
 from latscore.formats.table import FORMATS, READABLE, Request
+
+log = logging.getLogger("latscore")
 
 Transcripts = Place | Mapping[str, str] | Mapping[str, Sequence[str]] | Mapping[str, Utterance] | Iterable[Utterance]
 """Files, or utterances in memory."""
@@ -66,7 +69,10 @@ def write_corpus(
         from latscore.formats.read_back import warn_of_losses
 
         if traits(corpus).recordings and not FORMATS[format].sentences:
-            corpus = whole_recordings(corpus)
+            segments, corpus = len(corpus), whole_recordings(corpus)
+            if len(corpus) < segments:
+                kept = "; --format conllu keeps them" * ("conllu" in offered)
+                log.info("each recording is written as one utterance, without the ends of its segments%s", kept)
         if format not in _IN_OWN_ORDER:
             corpus = in_order_of_time(corpus)
         content = "".join(f"{line}\n" for line in FORMATS[format].module.write(corpus, separator))

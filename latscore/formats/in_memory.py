@@ -57,12 +57,17 @@ def _as_words(lines: Mapping[str, Sequence[str]], role: str) -> Mapping[str, Seq
     """White space around a word is no part of it, and an empty string is no word."""
     if all(split_fields(word) == [word] for word in set(chain.from_iterable(lines.values()))):
         return lines
-    lines = {id: [word for item in line if (word := item.strip(whitespace))] for id, line in lines.items()}
+    lines = {id: [_stripped(item) for item in line if item] for id, line in lines.items()}
     if (spaced := _with_spaces(lines.values())) and all(len(line) <= 1 for line in lines.values()):
         warn(f"{role}: each list has one item, which is read as a text and not as a word: {some(spaced, 2)}")
         return {id: split_fields(" ".join(line)) for id, line in lines.items()}
     _warn_of_spaces(role, spaced)
     return lines
+
+
+def _stripped(item: str) -> str:
+    """A space by itself stays, as it counts in a list of characters or phones."""
+    return item.strip(whitespace) or item
 
 
 def _with_spaces(lines: Iterable[Sequence[str]]) -> list[str]:
@@ -93,7 +98,7 @@ def _checked(utterance: Utterance, corpus: Corpus) -> Utterance:
         utterance,
         predicates=utterance.predicates and sorted(utterance.predicates, key=lambda one: one.position),
         id=nfc(utterance.id),
-        words=[nfc(word).strip(whitespace) for word in utterance.words],
+        words=[_stripped(nfc(word)) for word in utterance.words],
         tags=[nfc(tag) if tag else None for tag in utterance.tags or [None] * len(utterance.words)]
         if known.tagged
         else None,

@@ -291,7 +291,8 @@ class Documents(Units):
             pairs = ((self._own[id], one) for id, one in self._places.segments.items() if id in hyp and id in self._own)
             spanned = {id for pair in pairs if pair[0] != pair[1] for id in taken_in(self._tracks, *pair)}
             listed += [id for id in self._ranks if id not in spanned and (id not in self._places.listed or not listed)]
-        present = self.segments_of(hyp)
+        # An utterance that has just a document's name holds all its segments.
+        present = {name for name in self.segments_of(hyp) if name not in hyp or name in self._ranks}
         return [id for id in listed if id not in hyp and self.unit_of(id) in present and self.ignored(id) != [(0, 1)]]
 
     def _fits(self, hyp: Corpus) -> bool:

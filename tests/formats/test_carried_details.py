@@ -91,7 +91,8 @@ def test_whispers_table_keeps_its_order_and_sorted_subtitles_say_so(write, comma
     assert found.out == "r b a\n"
     assert "step back from 5 s to 0 s" in found.err
     by_speaker = command("paths", write("r.csv", "start,end,speaker,text\n5,6,A,a\n0,1,B,b\n"))
-    assert (by_speaker.out, by_speaker.err) == ("r b a\n", "")
+    assert by_speaker.out == "r b a\n"
+    assert "warning" not in by_speaker.err
 
 
 @pytest.mark.parametrize(
@@ -121,3 +122,20 @@ def test_a_word_lies_at_its_midpoint_in_plain_and_compact_lattices(write, plain)
     Path("lat").write_text("u\n" + "\n".join(arcs) + "\n\n")
     result = latscore.score("ref.stm", "lat", segments=write("segments", "u r 0 2\n"))
     assert errors(result) == errors(result, "oracle") == (0, 1)
+
+
+def test_a_space_counts_in_a_list_of_characters():
+    assert errors(latscore.score({"u": list("ab cd")}, {"u": list("abcd")})) == (1, 5)
+    assert errors(latscore.score([latscore.Utterance("u", list("ab cd"))], {"u": list("ab cd")})) == (0, 5)
+
+
+def test_an_empty_row_of_a_table_with_both_sides_is_a_gap_under_any_header(write):
+    table = write("both.csv", "reference,whisper\na b,a b\n,\nc d,c\n")
+    assert errors(latscore.score(table, columns="hyp=whisper"), key="ser") == (1, 2)
+
+
+def test_writing_a_recording_as_one_utterance_is_noted(command, write):
+    write("r.srt", "1\n00:00:00,000 --> 00:00:01,000\na\n\n2\n00:00:01,000 --> 00:00:02,000\nb\n")
+    assert "without the ends of its segments; --format conllu" in command("paths", "r.srt", "--format", "text").err
+    assert command("paths", "r.srt", "--format", "conllu", "-o", "out").status == 0
+    assert latscore.score("r.srt", "out").paths["best"]["boundaries"].correct == 2

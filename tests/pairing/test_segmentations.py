@@ -214,3 +214,8 @@ def test_a_note_says_why_a_ctm_is_compared_as_documents(command, write):
     ref, ctm = write("ref.stm", "r 1 s 0 2 a\nr 1 s 2 4 b\n"), write("h.ctm", "r 1 2 1 a\nr 1 3 1 b\n")
     write("r.srt", "1\n00:00:00,000 --> 00:00:04,000\na b\n")
     assert "scored as whole documents, since r.srt" in command("compare", ref, f"c={ctm}", "w=r.srt").err
+
+
+def test_a_line_for_each_channel_lacks_no_segment(write):
+    ref = write("r.stm", "r A s 0 2 a b\nr A s 2 4 c d\nr B t 0 2 e f\n")
+    assert errors(latscore.score(ref, {"r-A": "a b c d", "r-B": "e f"}, documents=True, missing="error")) == (0, 6)

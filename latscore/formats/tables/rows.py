@@ -96,7 +96,9 @@ def _without_lone_channels(segments: list[Segment]) -> list[Segment]:
 
 
 def _rows(table: Table, columns: Columns) -> Iterator[_Row]:
-    if table.empty and not (columns.id or columns.recording) and sum(map(is_text_column, table.names)) < 2:
+    named = {table.source.json_keys[role] for role in ("ref", "text") if role in table.source.json_keys}
+    both_sides = len({*filter(is_text_column, table.names), *named.intersection(table.names), columns.text}) > 1
+    if table.empty and not (columns.id or columns.recording or both_sides):
         # Rows pair by position with those of another file, so an empty one is an utterance.
         rows = [*table.rows, *((line, {columns.text: ""}) for line, _ in table.empty)]
         if gaps := [line for line, sure in table.empty if not sure]:
