@@ -30,10 +30,13 @@ class Learnt:
     punctuation: frozenset[str] = frozenset()
     """The forms that are dropped only because the reference marks them `PUNCT`."""
     forms: frozenset[str] = frozenset()
-    """If such forms were looked for: all that the reference and a transcript have."""
+    """If such forms were looked for: all that the reference and the hypothesis have."""
     spellings: Mapping[_Words, tuple[_Words, ...]] = field(default_factory=dict)
     """Runs of the reference's words, each with other ways in which a hypothesis may write it."""
     may_split: bool = False
     """Whether the hypothesis was split, or would have been on seeing the need."""
     split: frozenset[str] | None = frozenset()
-    """The hypothesis's words that were split. None is for lattices, which may hold any word."""
+    """If it was split, the words that its paths may not show: those that were split, or all symbols of lattices.
+
+    Earlier files have None for lattices.
+    """

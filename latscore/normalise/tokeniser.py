@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Set
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -93,21 +93,22 @@ class Tokeniser:
                 found[words] = (*found.get(words, ()), *together)
         return found
 
-    def marked(self, known: Traits, normaliser: Normaliser, transcript: Corpus | None = None) -> Traits:
-        """A hypothesis's traits, with what its normaliser has done to it. Lattices have no `transcript`."""
+    def marked(self, known: Traits, normaliser: Normaliser, hyp: Corpus | Set[str]) -> Traits:
+        """The traits of a transcript, or of lattices with some words, with what the normaliser has done to it."""
         splits = None if normaliser.splits is None else self._treebank_digest
         wanted = traits(self.reference)
         for_models = normaliser.options.glm is not None and (wanted.tagged or wanted.parsed)
-        learnt = None if self._written is None else self._learnt(self._written, normaliser, transcript)
+        learnt = None if self._written is None else self._learnt(self._written, normaliser, hyp)
         return replace(known, unsettled=normaliser.leaves_readings or for_models, splits=splits, learnt=learnt)
 
-    def _learnt(self, written: Corpus, normaliser: Normaliser, transcript: Corpus | None) -> Learnt:
+    def _learnt(self, written: Corpus, normaliser: Normaliser, hyp: Corpus | Set[str]) -> Learnt:
         """All that this reference decides about a hypothesis's tokens, and so another part of it might not."""
         known, splits = traits(self.reference), normaliser.splits
-        may_split = not (self._mode == "given" or self.words_only or (transcript and _has_trees(transcript)))
+        may_split = not (self._mode == "given" or self.words_only or (isinstance(hyp, Corpus) and _has_trees(hyp)))
+        own = vocabulary_of(hyp) if isinstance(hyp, Corpus) else hyp
         learnt = Learnt(punctuation=frozenset(self._punctuation), spellings=known.spellings, may_split=may_split)
         if normaliser.spelling.drop_punctuation and any(one._columns for one in written.values()):
-            words = vocabulary_of(written) | vocabulary_of(transcript or written)
+            words = {*vocabulary_of(written), *own}
             forms = chain(map(normaliser.spelling.folded, words), *map(normaliser.spelling.parts, words))
             learnt = replace(learnt, forms=frozenset(forms))
         if may_split or self.words_only:
@@ -116,18 +117,16 @@ class Tokeniser:
             learnt = replace(learnt, reference=Shown(self._evidence.splits, self._evidence.whole))
         if splits is not None:
             learnt = replace(learnt, treebank=Shown(self._treebank_evidence.splits, self._treebank_evidence.whole))
-        if transcript is None:
-            return replace(learnt, split=None)
-        if not splits:
+        if splits is None:
             return learnt
-        given = {part for word in vocabulary_of(transcript) for part in normaliser.unsplit_word(word)}
-        split = (word for word in filter(splits.may_split, given) if splits.readings(word) != [(word,)])
-        return replace(learnt, split=frozenset(split))
+        given = {part for word in own for part in normaliser.unsplit_word(word)}
+        if isinstance(hyp, Corpus):
+            given = {word for word in filter(splits.may_split, given) if splits.readings(word) != [(word,)]}
+        return replace(learnt, split=frozenset(given))
 
     def _side(self, side: str, known: Traits) -> Normaliser:
         chooses = self._written is not None
-        in_trees = traits(self.reference).spellings if side == "hyp" else ()
-        digits = any(character.isdigit() for words in in_trees for character in words[0])
+        digits = side == "hyp" and _has_trees(self.reference)
         return self._normaliser.for_side(side, known, self._punctuation, chooses=chooses, keeps_digits=digits)
 
     def _reference(self, ref: Corpus) -> Corpus:

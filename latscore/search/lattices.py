@@ -68,9 +68,8 @@ class Lattices:
             from latscore.search.vocabulary import Vocabulary
 
             self.vocabulary = Vocabulary(stream.symbols, separator, tokeniser, name)
-            self.traits = replace(
-                tokeniser.marked(self.traits, self.vocabulary.normaliser), tagged=self.vocabulary.tagged
-            )
+            marked = tokeniser.marked(self.traits, self.vocabulary.normaliser, self.vocabulary.written)
+            self.traits = replace(marked, tagged=self.vocabulary.tagged)
 
     def signed_weights(self, scale: Scale) -> dict[str, str | float]:
         return {"lmwt": scale.lmwt, "wip": scale.wip, **dict.fromkeys(self.own_weights, "own")}

@@ -54,8 +54,10 @@ class Vocabulary:
         self.tagged = self.joint and not tokeniser.words_only
         if self.joint and not self.tagged:
             written = {symbol: (word, None) for symbol, (word, _) in written.items()}
+        self.written = {word for word, _ in written.values()}
+        """Its words before they are normalised."""
         self.normaliser = tokeniser.for_labels(name or table.name, written.values())
-        self.needs_context = self.normaliser.changes and self.normaliser.reads_across({w for w, _ in written.values()})
+        self.needs_context = self.normaliser.changes and self.normaliser.reads_across(self.written)
         """Whether a rule reads several of its words together. Paths are then normalised whole, like transcripts."""
         self._meanings: list[Meaning] = [("", None), *(written.get(symbol, ("", None)) for symbol in symbols)]
         self._phrases = self._normalise() if self.normaliser.changes else {}

@@ -17,19 +17,21 @@ EXAMPLES = int(os.environ.get("LATSCORE_EXAMPLES", 60))
 PLAIN = ["a", "b", "c", "A", "(a)", "b."]
 LEARNT = ["a", "du", "du", "de", "le", "#", "#"]
 """Words about which a treebank has something to teach."""
+NUMBERS = ["a", "a", "25", "1990", "twenty", "five"]
+CLITICS = ["du", "do", "n't", "don't", "is", "isn't"]
 OPTIONS = st.fixed_dictionaries(
     {"documents": st.booleans(), "missing": st.sampled_from(["empty", "skip"])},
     optional={
         "align": st.sampled_from(["kaldi", "sclite"]),
         "tokens": st.sampled_from(["treebank", "treebank", "spoken"]),
-        **dict.fromkeys(["fold_case", "drop_punctuation", "optional_words", "cer"], st.just(True)),
+        **dict.fromkeys(["fold_case", "drop_punctuation", "optional_words", "cer", "spell_numbers"], st.just(True)),
     },
 )
 TRACKS = {"d1": "r1 A", "d2": "r1 B", "d3": "r2 A"}
 IGNORED = ["ignore_time_segment_in_scoring"]
 
 
-def treebank(sentences, documents):
+def treebank(sentences, documents, *, heads=False):
     """`=du` is a token of two words, and `#/PUNCT` has a tag."""
     lines, last = [], None
     for id, tokens in sentences.items():
@@ -41,9 +43,14 @@ def treebank(sentences, documents):
             lines += [f"{size + 1}-{size + 2}\tdu" + "\t_" * 8] * (token == "=du")
             for word in ("de", "le") if token == "=du" else [token]:
                 size, (form, _, tag) = size + 1, word.partition("/")
-                lines.append(f"{size}\t{form}\t_\t{tag or 'X'}" + "\t_" * 6)
+                head = f"{int(size > 1)}\tdep" if heads else "_\t_"
+                lines.append(f"{size}\t{form}\t_\t{tag or 'X'}\t_\t_\t{head}\t_\t_")
         lines.append("")
     return "\n".join(lines) + "\n"
+
+
+def trees(sentences, documents):
+    return treebank(sentences, documents, heads=True)
 
 
 def text(sentences, _=None):
@@ -76,14 +83,35 @@ def ctm(sentences, documents):
     )
 
 
-FORMATS = {treebank: "conllu", text: "text", lattices: "kaldi", stm: "stm", ctm: "ctm"}
+def data_directory(sentences, documents):
+    """Its `text`. The files that place it are written beside it."""
+    return text(sentences)
+
+
+def place(folder, ids, documents):
+    tracks = {id: TRACKS[documents[id]].replace(" ", "-") for id in ids}
+    (folder / "segments").write_text("".join(f"{id} {tracks[id]} {start(id)} {start(id) + 4}\n" for id in ids))
+    (folder / "reco2file_and_channel").write_text(
+        "".join(f"{one.replace(' ', '-')} {one}\n" for one in TRACKS.values())
+    )
+
+
+FORMATS = {
+    treebank: "conllu",
+    trees: "conllu",
+    data_directory: "text",
+    text: "text",
+    lattices: "kaldi",
+    stm: "stm",
+    ctm: "ctm",
+}
 
 
 @st.composite
 def runs(draw):
     """Sentences in documents, hypotheses for most, and jobs that each have all of an input or their share of it."""
-    ref_format = draw(st.sampled_from([treebank, treebank, text, stm, stm]))
-    words = draw(st.sampled_from([PLAIN, LEARNT])) if ref_format is treebank else PLAIN
+    ref_format = draw(st.sampled_from([treebank, trees, trees, text, data_directory, stm, stm]))
+    words = draw(st.sampled_from([PLAIN, LEARNT, NUMBERS, CLITICS])) if ref_format in (treebank, trees) else PLAIN
     sentences = st.lists(st.sampled_from(words), min_size=1, max_size=3)
     prefix = draw(st.sampled_from(["s", ""]))
     ids = [f"{prefix}{n}" for n in range(draw(st.integers(2, 5)))]
@@ -111,6 +139,7 @@ def runs(draw):
             {"ids": own, "ref": draw(st.sampled_from(cuts)), "whole hyp": draw(st.integers(0, 7)) == 7}
             for own in shares.values()
         ],
+        "flags": {"spell_numbers": True} if words is NUMBERS else {},
         "segments": draw(st.sampled_from([None, "whole", "own"])),
         "speakers": draw(st.none() | st.fixed_dictionaries(dict.fromkeys(ids, st.sampled_from("xyz")))),
     }
@@ -124,22 +153,28 @@ def inputs(folder, run, options, ref_ids, hyp_ids, listed):
         for side, ids in (("ref", ref_ids), ("hyp", hyp_ids))
     )
     names = {
-        id: TRACKS[name].replace(" ", "-") if run["ref_format"] is stm else name
+        id: TRACKS[name].replace(" ", "-") if run["ref_format"] in (stm, data_directory) else name
         for id, name in run["documents"].items()
     }
+    ref_ids = list(ref)
     ref, hyp, segments = files_in(
         folder,
         ref=run["ref_format"](ref, run["documents"]),
         hyp=run["hyp_format"](hyp, run["documents"]),
         listed="".join(f"{id} {names[id]} {start(id)} {start(id) + 4}\n" for id in listed),
     )
+    if run["ref_format"] is data_directory:
+        (data := folder / "data").mkdir()
+        ref = ref.rename(data / "text")
+        place(data, ref_ids, run["documents"])
     needed = run["ref_format"] is stm and run["hyp_format"] is not ctm
     placed = (
         {"segments": segments}
         if needed or (run["segments"] and (options["documents"] or run["ref_format"] is stm))
         else {}
     )
-    return ref, hyp, options | placed | {f"{side}_format": FORMATS[run[f"{side}_format"]] for side in ("ref", "hyp")}
+    formats = {f"{side}_format": FORMATS[run[f"{side}_format"]] for side in ("ref", "hyp")}
+    return ref, hyp, options | run["flags"] | placed | formats
 
 
 def saved_parts(folder, run, options, whole_ref):
@@ -171,7 +206,7 @@ def test_parts_give_the_counts_of_one_run_or_are_refused(tmp_path_factory, run, 
     except InputError:
         event("refused")
         return
-    event(f"merged: {FORMATS[run['ref_format']]}")
+    event(f"merged: {run['ref_format'].__name__}")
     assert (merged.paths, sorted(merged.missing)) == (whole.paths, sorted(whole.missing))
     has_ids = run["ref_format"] is not stm or "segments" in flags
     flags |= {
@@ -212,6 +247,14 @@ def test_a_job_that_fell_back_to_one_whole_is_not_added_to_named_documents(tmp_p
     ref, *hyps = files_in(tmp_path, ref=TWO_DOCUMENTS, one="s1 a b\ns2 c d\n", two="x e f\ny g h\n")
     parts = [quietly(latscore.score, ref, hyp, documents=True) for hyp in hyps]
     with pytest.raises(InputError, match="as one document"):
+        latscore.merge(parts)
+
+
+def test_a_hypothesis_numbered_1_does_not_open_a_document_that_has_0(tmp_path):
+    refs = files_in(tmp_path, one=treebank({"0": "abc"}, {"0": "d1"}), two=treebank({"1": "d"}, {"1": "d2"}))
+    hyps = {"0": "a x", "1": "c b b"}, {"1": "c b b"}
+    parts = [quietly(latscore.score, ref, hyp, documents=True) for ref, hyp in zip(refs, hyps, strict=True)]
+    with pytest.raises(InputError, match="would count twice"):
         latscore.merge(parts)
 
 

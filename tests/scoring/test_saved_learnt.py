@@ -4,7 +4,7 @@ import pytest
 
 import latscore
 from helpers import ROOT
-from latscore import InputError
+from latscore import InputError, InputWarning
 from transcripts import errors, quietly
 
 FUSED = {"du": ("de", "le"), "au": ("à", "le")}
@@ -46,7 +46,7 @@ SPLIT, DROPPED = {"tokens": "treebank"}, {"drop_punctuation": True}
         (["=du pain", "=au four de la"], ["du pain", "au four du"], {}, "splits 'du'", None),
         (["=du pain", "de la"], ["x pain", "du"], {}, "no part was split", None),
         (["=du pain", "du vin"], ["du pain", "du vin"], SPLIT, "splits 'du'", (0, 5)),
-        (["l'+ eau", "l' or"], ["l'eau", "l'air"], SPLIT, "splits|shape", (1, 4)),
+        (["=du pain", "l' or"], ["du pain", "l'or"], SPLIT, "splits .l'or", (2, 5)),
         (["=du pain", "do n't"], ["du pain", "don't"], {"tokens": "spoken"}, "by their shape", (2, 4)),
         (["a #/PUNCT b", "c d"], ["a b", "c # d"], DROPPED, "'#' as PUNCT", (0, 4)),
         (["a xx/PUNCT b", "c"], ["a b", "c xx,"], DROPPED, "'xx' as PUNCT", (0, 3)),
@@ -69,6 +69,9 @@ def test_parts_that_learnt_too_little_are_refused_and_the_advice_works(jobs, ref
         (["=du pain", "=au four"], ["de le pain", "à le four"], {}, (0, 6)),
         (["=du pain", "de la"], ["du pain", "du"], {"tokens": "given"}, (4, 5)),
         (["a #/PUNCT b", "c ,/PUNCT d"], ["a # b", "c , x"], DROPPED, (1, 4)),
+        (["l'+ eau", "l' or"], ["l'eau", "l'air"], SPLIT, (1, 4)),
+        (["=du pain", "l' or"], ["du pain", "l' or"], SPLIT, (0, 5)),
+        (["born in 1990", "that was nice"], ["born in 1990", "that was 1975"], {"normalise": "speech"}, (1, 6)),
         (["a [b/PUNCT", "b"], ["a", "b"], DROPPED, (0, 2)),
     ],
 )
@@ -83,14 +86,34 @@ def test_a_sum_remembers_what_its_parts_learnt(jobs):
         latscore.merge(["sum.json", late])
 
 
-def test_a_lattice_may_hold_the_word_on_a_path_that_was_not_saved(write):
-    jobs = {"=du pain": "u0\n0 1 du 0,0,\n1\n\n", "de le": "u1\n0 1 de 0,0,\n0 1 du 1,0,\n1\n\n"}
-    parts = [
-        quietly(latscore.score, write(f"{n}.conllu", sentence(f"u{n}", ref)), write(f"{n}.lat", lattice), **SPLIT)
-        for n, (ref, lattice) in enumerate(jobs.items())
-    ]
+def test_a_lattice_may_hold_any_of_its_symbols_on_a_path_that_was_not_saved(write):
+    def parts(word):
+        jobs = {"=du pain": "u0\n0 1 du 0,0,\n1\n\n", "de le": f"u1\n0 1 de 0,0,\n0 1 {word} 1,0,\n1\n\n"}
+        return [
+            quietly(latscore.score, write(f"{n}.conllu", sentence(f"u{n}", ref)), write(f"{n}.lat", lattice), **SPLIT)
+            for n, (ref, lattice) in enumerate(jobs.items())
+        ]
+
+    assert errors(latscore.merge(parts("x")), "oracle") == (2, 5)
     with pytest.raises(InputError, match="splits 'du'"):
-        latscore.merge(parts)
+        latscore.merge(parts("du"))
+
+
+@pytest.mark.parametrize(
+    ("first", "hyp", "flags", "word"),
+    [("=du pain", "du", SPLIT, "'du'"), ("a #/PUNCT", "de # le", DROPPED, "'#'"), ("=du pain", "de la", SPLIT, None)],
+)
+def test_a_comparison_names_a_word_that_the_references_teach_to_count_otherwise(write, first, hyp, flags, word):
+    share = write("share.conllu", sentence("u1", "de le =au"))
+    whole = write("whole.conllu", sentence("u0", first) + sentence("u1", "de le =au"))
+    hyps = {"u0": "du pain", "u1": f"{hyp} au"}
+    quietly(latscore.score, whole, hyps, save="whole.json", **flags)
+    quietly(latscore.score, share, {"u1": hyps["u1"]}, save="share.json", **flags)
+    for ref, other in ((share, {"u1": hyps["u1"]}), (None, "share.json")):
+        with pytest.warns(InputWarning) as said:
+            latscore.compare(ref, {"a": "whole.json", "b": other}, resamples=100, **flags)
+        found = [str(one.message) for one in said if "against the same reference" in str(one.message)]
+        assert [word in one for one in found] == ([True] if word else [])
 
 
 def test_a_stored_result_keeps_what_it_learnt(write):

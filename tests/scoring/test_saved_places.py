@@ -1,5 +1,8 @@
 """Saved results know the segments of an STM by their places, whatever each job called them."""
 
+import json
+from pathlib import Path
+
 import pytest
 
 import latscore
@@ -122,3 +125,55 @@ def test_a_stored_result_keeps_its_times(scored):
     assert errors(latscore.merge([stored, scored("bob", TURNS[1:2], ctm("A", "  cd"))])) == (1, 6)
     with pytest.raises(InputError, match="'u1' is also scored"):
         latscore.merge([stored, scored("again", TURNS[:1], ["u1 a b"], ["u1 r 0 2"])])
+
+
+def test_data_directories_may_share_a_recording_by_channel_but_not_within_one(write):
+    rows = {"u1": ("r-A 0 2", "a b", "a x"), "u2": ("r-B 0 2", "c d", "c"), "u3": ("r-B 2 4", "e f", "d e f")}
+
+    def job(*ids):
+        Path(folder := "".join(ids)).mkdir()
+        for column, name in enumerate(("segments", "text")):
+            write(f"{folder}/{name}", "".join(f"{id} {rows[id][column]}\n" for id in ids))
+        write(f"{folder}/reco2file_and_channel", "r-A r A\nr-B r B\n")
+        return quietly(latscore.score, folder, {id: rows[id][2] for id in ids}, documents=True)
+
+    merged = latscore.merge([job("u1"), job("u2", "u3")])
+    assert (errors(merged), merged.scored) == ((1, 6), ("r-A", "r-B"))
+    with pytest.raises(InputError, match="'r-B'"):
+        latscore.merge([job("u1", "u2"), job("u3")])
+
+
+def without_times(name):
+    """As early files are."""
+    document = json.loads(Path(name).read_text(encoding="utf-8"))
+    Path(name).write_text(json.dumps(document | {"fingerprints": None}), encoding="utf-8")
+    return name
+
+
+@pytest.mark.parametrize("other", [str, without_times])
+def test_early_parts_that_call_a_segment_otherwise_are_refused(scored, other):
+    named = scored("1", CALLS, ["u1 a b", "u2 c d"], ["u1 r-A 0 2", "u2 r-A 2 4"])
+    share = scored("2", CALLS[:2], ctm("A", "abcd"))
+    second = other(scored("3", CALLS, ["u3 e f", "u4 g x"], ["u3 r-B 0 2", "u4 r-B 2 4"]))
+    for first in (named, share):
+        with pytest.raises(InputError, match="would count twice; score the parts again"):
+            latscore.merge([without_times(first), second])
+
+
+def test_early_parts_with_the_same_words_in_other_segments_are_added(scored):
+    first = scored("1", ["r A ann 0 2 a", "r A ann 2 4 a", "s A ann 0 2 a"], ctm("A", "a a"))
+    second = scored("2", ["s A ann 4 6 b", "s A ann 6 8 b", "t A ann 0 2 a"], ["t A 0 1 a"])
+    assert errors(quietly(latscore.merge, [without_times(first), without_times(second)])) == (3, 6)
+
+
+def test_a_channel_is_one_document_whether_or_not_a_system_knew_its_recording(write):
+    Path("data").mkdir()
+    write("data/text", "u1 a b\n")
+    write("data/segments", "u1 r-A 0 2\n")
+    write("data/reco2file_and_channel", "r-A r A\n")
+    systems = {
+        name: latscore.score("data", {"u1": "a x"}, documents=True, segments=segments)
+        for name, segments in (("beside", None), ("listed", write("listed", "u1 r-A 0 2\n")))
+    }
+    compared = quietly(latscore.compare, None, systems, resamples=100)
+    assert [errors(one) for one in compared.systems.values()] == [(1, 2), (1, 2)]

@@ -69,7 +69,7 @@ def _check_disjoint(parts: Sequence[Saved]) -> None:
             if any(ours[one] != theirs[one] for one in shared):
                 continue
             cause = f"it has {side}{quoted(id)} in the document {quoted(name)}, and {other.name} in {quoted(home)}"
-            if shared != {"1"}:
+            if shared != {"1"} or "0" in ours or "0" in theirs:
                 raise InputError(part.name, None, f"{cause}, so its words would count twice", _REMEDY)
             warn(f"{part.name}: {cause}, with the same words: they count twice, unless both documents open with them")
 

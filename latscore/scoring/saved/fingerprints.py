@@ -31,7 +31,7 @@ class Fingerprints:
     segments: Hashes = dataclasses.field(default_factory=dict)
     """The same for the hypothesis."""
     timeline: tuple[Segment, ...] = ()
-    """The reference's, if it is `untitled` or the hypothesis has a time for each word."""
+    """The reference's."""
     untitled: bool = False
     """Whether the reference's file has no ids, so that only their places tell its segments apart."""
     by_time: bool = False
@@ -45,13 +45,12 @@ class Fingerprints:
         if (documents := result._pairing.sentences) is None:
             return result._fingerprints
         ref, hyp = traits(result.reference), traits(result.hypotheses["best"])
-        untitled = ref.untitled or ref.timed
         return cls(
             readings_of(result.reference),
             _hashes(documents),
             _hashes(result._segments),
-            result._timeline if untitled or hyp.timed else (),
-            untitled,
+            result._timeline,
+            ref.untitled or ref.timed,
             hyp.timed and bool(result._timeline) and not (ref.joined or hyp.timeline),
             _guessed(result, documents),
             hyp.learnt,

@@ -1,19 +1,20 @@
-"""Refuse to add parts whose shares of the reference taught them to split or drop other words than the whole would."""
+"""Find results whose shares of the reference taught them to split or drop other words than the whole would."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
-from fst.errors import InputError, quoted
+from fst.errors import InputError, quoted, warn
 from latscore.corpus.learnt import Learnt, Shown
 from latscore.corpus.respelling import Words
 from latscore.corpus.utterances import Corpus, Traits, Utterance
 from latscore.normalise.normaliser import Normaliser
 from latscore.normalise.split_or_whole import Hypothesis
 from latscore.normalise.splits import Evidence, Splits
+from latscore.normalise.spoken import joined_by_shape
 from latscore.options import Normalising
 from latscore.scoring.saved.results import Saved
 
@@ -22,8 +23,7 @@ _REMEDY = "score each part against the whole reference"
 
 def learnt_by_all(parts: Sequence[Saved]) -> Learnt | None:
     """What one run would have learnt, after checking that it would have counted each part's words alike."""
-    each = [(part, part.fingerprints.learnt) for part in parts if part.fingerprints and part.fingerprints.learnt]
-    if len(each) < 2:
+    if len(each := _with_learnt(parts)) < 2:
         return each[0][1] if len(each) == len(parts) else None
     whole = _pooled(each)
     for part, own in each:
@@ -35,20 +35,50 @@ def learnt_by_all(parts: Sequence[Saved]) -> Learnt | None:
     return whole if len(each) == len(parts) else None
 
 
+def warn_of_other_shares(systems: Sequence[Saved], common: Collection[str]) -> None:
+    """A system's words in the common utterances should count alike by what any system's reference taught."""
+    each = _with_learnt(systems)
+    if len({frozenset(_sentences(system)) for system, _ in each}) < 2:
+        return
+    whole = _pooled(each)
+    for system, own in each:
+        shared = replace(system, entries={id: system.entries[id] for id in common})
+        hyps, splits = [path.hyp for one in shared.entries.values() for path in one.paths.values()], _splits(own)
+        split = frozenset(
+            word
+            for word in filter(splits.may_split, own.split or ())
+            if any(_has(hyp, words) for words in splits.readings(word) if len(words) > 1 for hyp in hyps)
+        )
+        for other, theirs in each:
+            theirs = replace(theirs, split=split, treebank=own.treebank, may_split=own.may_split and theirs.may_split)
+            if cause := next(_differences(shared, theirs, replace(whole, treebank=own.treebank)), None):
+                effect = f"which may change the counts of {system.name}; score all systems against the same reference"
+                warn(f"{other.name}: its part of the reference {cause}, {effect}")
+                return
+
+
+def _with_learnt(results: Sequence[Saved]) -> list[tuple[Saved, Learnt]]:
+    return [(one, one.fingerprints.learnt) for one in results if one.fingerprints and one.fingerprints.learnt]
+
+
 def _pooled(each: Sequence[tuple[Saved, Learnt]]) -> Learnt:
     """A reference that several parts had counts once."""
     learnt, shown, seen = [own for _, own in each], Shown(Counter(), Counter()), set[tuple[str, str]]()
+    tokens = next((kind for kind in ("marked", "shape") if any(own.tokens == kind for own in learnt)), None)
     for part, own in sorted(each, key=lambda pair: -len(_sentences(pair[0]))):
         if not seen >= (sentences := _sentences(part)):
             seen |= sentences
-            shown.splits.update(own.reference.splits)
+            if own.tokens == tokens:
+                shown.splits.update(own.reference.splits)
+            else:  # Where a treebank marks some tokens, none are told by their shape.
+                shown.whole.update(word for _, words in own.reference.splits.elements() for word in words)
             shown.whole.update(own.reference.whole or _words(one.ref for one in part.entries.values()))
     spellings: dict[Words, tuple[Words, ...]] = {}
     for words, others in chain.from_iterable(own.spellings.items() for own in learnt):
         spellings[words] = tuple(dict.fromkeys((*spellings.get(words, ()), *others)))
-    tokens, split = {own.tokens for own in learnt}, [own.split for own in learnt if own.split is not None]
+    split = [own.split for own in learnt if own.split is not None]
     return Learnt(
-        next((kind for kind in ("marked", "shape") if kind in tokens), None),
+        tokens,
         shown if any(any(own.reference) for own in learnt) else learnt[0].reference,
         max((own.treebank for own in learnt), key=any),
         frozenset().union(*(own.punctuation for own in learnt)),
@@ -76,17 +106,19 @@ def _differences(part: Saved, own: Learnt, whole: Learnt) -> Iterator[str]:
         if any_word or form in own.forms:
             yield f"does not mark {quoted(form)} as PUNCT alone, as another part's does"
     is_split = part.settings.get("tokens") == "treebank"
-    if own.tokens == "shape" and whole.tokens == "marked" and (is_split or not own.may_split):
+    shape_counts = not own.may_split or (is_split and any(joined_by_shape(words) != words for words in own.spellings))
+    if own.tokens == "shape" and whole.tokens == "marked" and shape_counts:
         yield "marks no spoken tokens, as another part's does, so they were told by their shape"
     if is_split and own.may_split:
         ours, theirs = _splits(own), _splits(whole)
-        for word in sorted(given | {form for form, _ in whole.reference.splits if any_word}):
+        given |= {form for form, _ in whole.reference.splits if any_word}
+        for word in sorted(word for word in given if ours.may_split(word) or theirs.may_split(word)):
             if ours.readings(word) != theirs.readings(word):
                 yield f"splits {quoted(word)} otherwise than the whole does"
     for words, others in whole.spellings.items():
         for other in sorted(set(others) - {words, *own.spellings.get(words, ())}) if wanted >= set(words) else ():
-            hyps = (path.hyp for one in entries if _has(one.ref, words) for path in one.paths.values())
-            if any(any_word or _has(hyp, other) for hyp in hyps):
+            each = (one.paths for one in entries if _has(one.ref, words))
+            if any("oracle" in paths or _has(paths["best"].hyp, other) for paths in each):
                 yield f"does not show that {quoted(' '.join(words))} may be written {quoted(' '.join(other))}"
 
 

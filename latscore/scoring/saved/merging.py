@@ -17,8 +17,8 @@ from latscore.options_base import DECLARED, options_of
 from latscore.pairing.by_id import in_all, report_missing
 from latscore.scoring.saved.documents import as_one_run, check_left_out
 from latscore.scoring.saved.fingerprints import Fingerprints, content_hash, readings_of
-from latscore.scoring.saved.learnt import learnt_by_all
-from latscore.scoring.saved.places import check_cut_tracks, named_alike, silent_segments
+from latscore.scoring.saved.learnt import learnt_by_all, warn_of_other_shares
+from latscore.scoring.saved.places import check_cut_tracks, check_named_twice, named_alike, silent_segments
 from latscore.scoring.saved.results import Entry, Saved, with_same_measures
 from latscore.scoring.signature import Setting, spelt
 from latscore.version import VERSION
@@ -47,6 +47,7 @@ def merged(parts: Sequence[Saved]) -> Saved:
         if lost := sorted(set(part.extra).intersection(missing)):
             cause = f"it left out {some(lost)} for want of a reference, and another result lacks the hypothesis"
             raise InputError(part.name, None, cause, "score each part against the whole reference")
+    check_named_twice(parts, set(missing))
     missing_segments = _in_order([part.missing_segments for part in parts])
     if len(parts) > 1:
         check_left_out(parts, owners, missing_segments)
@@ -141,9 +142,10 @@ def comparable(systems: Sequence[Saved], ref: Corpus | None) -> list[Saved]:
                 if id in other.entries and (differing := _other_part(system, other, id)):
                     _check_skipped(system, other, id)
                     raise _other_reference(system.name, other.name, id, differing)
-    systems = [system if ref is None else _on_reference(system, ref) for system in with_same_measures(systems)]
-    common = in_all([tuple(system.entries) for system in systems])
-    return [replace(system, entries={id: system.entries[id] for id in common}) for system in systems]
+    kept = [system if ref is None else _on_reference(system, ref) for system in with_same_measures(systems)]
+    common = in_all([tuple(system.entries) for system in kept])
+    warn_of_other_shares(systems, common)
+    return [replace(system, entries={id: system.entries[id] for id in common}) for system in kept]
 
 
 def _check_skipped(a: Saved, b: Saved, id: str) -> None:

@@ -7,14 +7,14 @@ from __future__ import annotations
 
 import math
 import re
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from fst.errors import InputError, quoted
 from latscore.corpus.tracks import Track, track_names
-from latscore.corpus.utterances import Corpus, Segment, traits
+from latscore.corpus.utterances import Corpus, Segment, Utterance, traits
 from latscore.pairing.timeline import Tracks
 from latscore.scoring.saved.results import Saved
 
@@ -26,12 +26,12 @@ _WHOLE_RECORDINGS = "give each job all segments of its recordings"
 
 def named_alike(results: Sequence[Saved], ref: Corpus | None = None) -> list[Saved]:
     """The results with one id for each segment and one name for each track: those of `ref`, or else of one run."""
-    timelines = [prints.timeline if (prints := one.fingerprints) and prints.untitled else () for one in results]
+    timelines = [one.fingerprints.timeline if one.fingerprints else () for one in results]
     given = traits(ref).timeline if ref is not None and (traits(ref).untitled or traits(ref).timed) else ()
     if len({*timelines, given} - {()}) < 2:
         return list(results)
-    each = list(map(_by_place, timelines))
-    tracks = track_names(segment for own in timelines for segment in own) | track_names(given)
+    each = [_by_place(_untitled(one)) for one in results]
+    tracks = _track_names([segment for own in timelines for segment in own]) | track_names(given)
     ids = _ids(results, each, tracks) | {place: one.id for place, one in _by_place(given).items()}
     places: dict[str, _Place] = {}
     for result, own in zip(results, each, strict=True):
@@ -42,10 +42,21 @@ def named_alike(results: Sequence[Saved], ref: Corpus | None = None) -> list[Sav
     return [
         result.renamed(
             {one.id: ids[place] for place, one in own.items()},
-            {name: tracks[track] for track, name in track_names(own.values()).items()},
+            {name: tracks[track] for track, name in track_names(timeline).items()},
         )
-        for result, own in zip(results, each, strict=True)
+        for result, own, timeline in zip(results, each, timelines, strict=True)
     ]
+
+
+def _track_names(segments: Sequence[Segment]) -> dict[Track, str]:
+    """Without `reco2file_and_channel`, a job knows channel A of `r` as the recording `r-A`, or just as `r`."""
+    plain = track_names(one for one in segments if not one.channel)
+    named = track_names(one for one in segments if one.channel)
+    return plain | {track: plain.get((f"{track[0]}-{track[1]}", None), name) for track, name in named.items()}
+
+
+def _untitled(result: Saved) -> Sequence[Segment]:
+    return result.fingerprints.timeline if result.fingerprints and result.fingerprints.untitled else ()
 
 
 def _by_place(timeline: Iterable[Segment]) -> dict[_Place, Segment]:
@@ -87,6 +98,31 @@ def _made_up_ending(segment: Segment, track: str) -> str | None:
     return ending if own or not ending else None
 
 
+def check_named_twice(parts: Sequence[Saved], missing: Collection[str]) -> None:
+    """Early files keep no times, so only its words and speaker show that a segment is in another under another id."""
+    blind = {number for number, part in enumerate(parts) if not (part.fingerprints and part.fingerprints.timeline)}
+    homes, alike = defaultdict[str, set[int]](set), defaultdict[object, dict[str, Utterance]](dict)
+    for number, part in enumerate(parts if blind and missing else ()):
+        for id, entry in part.entries.items():
+            homes[id].add(number)
+            if entry.ref.document:
+                alike[entry.ref.speaker, entry.ref.text][id] = entry.ref
+    for a, b in ((own[id], b) for own in alike.values() for id in own if id in missing for b in own.values()):
+        ours, theirs = homes[a.id], homes[b.id]
+        if ours.isdisjoint(theirs) and blind & (ours | theirs) and _may_be_one(a, b):
+            cause = f"its {quoted(a.id)} seems to be {quoted(b.id)} of {parts[min(theirs)].name}, and would count twice"
+            remedy = "score the parts again, as an earlier latscore did not save the times of segments"
+            raise InputError(parts[min(ours)].name, None, cause, remedy)
+
+
+def _may_be_one(a: Utterance, b: Utterance) -> bool:
+    """Whether they are of one track, at least one has an id that the STM reader made, and no times tell them apart."""
+    short, long = sorted((a.document or "", b.document or ""), key=len)
+    endings = [one.id.removeprefix(one.document or "") for one in (a, b)]
+    times = {ending for ending in endings if _TIMES.fullmatch(ending)}
+    return short in (long, long.rpartition("-")[0]) and (len(times) == 1 or "" in endings)
+
+
 def check_cut_tracks(parts: Sequence[Saved], timeline: Sequence[Segment]) -> None:
     """A part that had only some segments of a track must have given each word to the segment that one run would."""
     whole = Tracks(timeline)
@@ -94,12 +130,13 @@ def check_cut_tracks(parts: Sequence[Saved], timeline: Sequence[Segment]) -> Non
         own = Tracks(part.fingerprints.timeline if part.fingerprints else ())
         scored = part.entries.keys() - set(part.missing)
         for own_name, segments in own.segments.items():
-            if len(segments) == len(every := whole.segments[name := whole.name_of(segments[0]) or ""]):
-                continue
-            if part.ref_traits.joined and (name in scored or own_name in scored):
+            every = whole.segments[name := whole.name_of(segments[0]) or ""]
+            lacks_some = not {one.id for one in every} <= {one.id for one in segments}
+            if part.ref_traits.joined and lacks_some and (name in scored or own_name in scored):
                 cause = f"it has only some segments of the document {quoted(name)}"
                 raise InputError(part.name, None, cause, _WHOLE_RECORDINGS)
-            if part.fingerprints and part.fingerprints.by_time and (fault := _misplaced(part, segments, every)):
+            by_time = part.fingerprints and part.fingerprints.by_time
+            if by_time and len(segments) != len(every) and (fault := _misplaced(part, segments, every)):
                 cause = f"it has only some segments of {quoted(name)}, and so {fault}"
                 raise InputError(part.name, None, cause, _WHOLE_RECORDINGS)
 
