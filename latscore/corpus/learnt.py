@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -40,3 +40,10 @@ class Learnt:
 
     Earlier files have None for lattices.
     """
+    number: str | None = None
+    """A word of the hypothesis with a digit, if numbers are read out and the reference has trees."""
+
+
+def has_digits(spellings: Iterable[_Words]) -> bool:
+    """Whether trees keep a number as one word. A hypothesis's number may then stay one word too."""
+    return any(character.isdigit() for words in spellings for character in words[0])

@@ -11,7 +11,7 @@ from itertools import chain
 from fst.errors import InputError, some, warn
 from fst.io.hashes import json_hash
 from latscore.corpus.alternations import all_readings
-from latscore.corpus.learnt import Learnt, Shown
+from latscore.corpus.learnt import Learnt, Shown, has_digits
 from latscore.corpus.respelling import Words
 from latscore.corpus.symbols import Meaning, is_filler
 from latscore.corpus.utterances import Corpus, Spellings, Traits, Utterance, traits, vocabulary_of, with_traits
@@ -111,6 +111,8 @@ class Tokeniser:
             words = {*vocabulary_of(written), *own}
             forms = chain(map(normaliser.spelling.folded, words), *map(normaliser.spelling.parts, words))
             learnt = replace(learnt, forms=frozenset(forms))
+        if normaliser.spells_numbers and _has_trees(self.reference):
+            learnt = replace(learnt, number=min((word for word in own if has_digits([(word,)])), default=None))
         if may_split or self.words_only:
             learnt = replace(learnt, tokens="marked" if self._tokens.marked else "shape" if self._tokens else None)
         if may_split and (self._tokens or known.parsed or known.offered):
@@ -126,7 +128,7 @@ class Tokeniser:
 
     def _side(self, side: str, known: Traits) -> Normaliser:
         chooses = self._written is not None
-        digits = side == "hyp" and _has_trees(self.reference)
+        digits = side == "hyp" and has_digits(traits(self.reference).spellings)
         return self._normaliser.for_side(side, known, self._punctuation, chooses=chooses, keeps_digits=digits)
 
     def _reference(self, ref: Corpus) -> Corpus:

@@ -53,6 +53,7 @@ SPLIT, DROPPED = {"tokens": "treebank"}, {"drop_punctuation": True}
         (["a xx/PUNCT b", "c xx"], ["a b", "c xx"], DROPPED, "'xx' as PUNCT", (1, 5)),
         (["a #/PUNCT b", "c d"], ["a b", "c # d"], DROPPED | {"tokens": "characters"}, "'#' as PUNCT", (0, 4)),
         (["$+ 5", "$ 5"], ["$5", "$5"], {"spell_numbers": True}, "may be written", (0, 4)),
+        (["in 1990", "was nice"], ["in 1990", "was 1975"], {"normalise": "speech"}, "such as '1975'", (1, 4)),
     ],
 )
 def test_parts_that_learnt_too_little_are_refused_and_the_advice_works(jobs, refs, hyps, flags, cause, right):
@@ -71,12 +72,18 @@ def test_parts_that_learnt_too_little_are_refused_and_the_advice_works(jobs, ref
         (["a #/PUNCT b", "c ,/PUNCT d"], ["a # b", "c , x"], DROPPED, (1, 4)),
         (["l'+ eau", "l' or"], ["l'eau", "l'air"], SPLIT, (1, 4)),
         (["=du pain", "l' or"], ["du pain", "l' or"], SPLIT, (0, 5)),
-        (["born in 1990", "that was nice"], ["born in 1990", "that was 1975"], {"normalise": "speech"}, (1, 6)),
+        (["born in 1990", "that was nice"], ["born in 1975", "that was ice"], {"normalise": "speech"}, (2, 6)),
+        (["born in may", "that was nice"], ["born in may", "that was 1975"], {"normalise": "speech"}, (3, 6)),
         (["a [b/PUNCT", "b"], ["a", "b"], DROPPED, (0, 2)),
     ],
 )
 def test_parts_that_learnt_all_that_they_needed_are_added(jobs, refs, hyps, flags, right):
     assert errors(latscore.merge(jobs(refs, hyps, **flags))) == right
+
+
+def test_a_wrong_number_costs_the_same_against_trees_without_digits_as_against_text(write):
+    for ref in (write("ref.conllu", sentence("u", "that was nice")), {"u": "that was nice"}):
+        assert errors(latscore.score(ref, {"u": "that was 1975"}, normalise="speech")) == (3, 3)
 
 
 def test_a_sum_remembers_what_its_parts_learnt(jobs):

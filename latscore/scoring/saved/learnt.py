@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import chain
 
 from fst.errors import InputError, quoted, warn
-from latscore.corpus.learnt import Learnt, Shown
+from latscore.corpus.learnt import Learnt, Shown, has_digits
 from latscore.corpus.respelling import Words
 from latscore.corpus.utterances import Corpus, Traits, Utterance
 from latscore.normalise.normaliser import Normaliser
@@ -51,6 +51,7 @@ def warn_of_other_shares(systems: Sequence[Saved], common: Collection[str]) -> N
         )
         for other, theirs in each:
             theirs = replace(theirs, split=split, treebank=own.treebank, may_split=own.may_split and theirs.may_split)
+            theirs = replace(theirs, number=own.number)
             if cause := next(_differences(shared, theirs, replace(whole, treebank=own.treebank)), None):
                 effect = f"which may change the counts of {system.name}; score all systems against the same reference"
                 warn(f"{other.name}: its part of the reference {cause}, {effect}")
@@ -86,6 +87,7 @@ def _pooled(each: Sequence[tuple[Saved, Learnt]]) -> Learnt:
         spellings,
         any(own.may_split for own in learnt),
         frozenset().union(*split) if len(split) == len(learnt) else None,
+        min((own.number for own in learnt if own.number), default=None),
     )
 
 
@@ -97,7 +99,7 @@ def _sentences(part: Saved) -> set[tuple[str, str]]:
 
 def _differences(part: Saved, own: Learnt, whole: Learnt) -> Iterator[str]:
     """What the part's reference lacks that bears on its words."""
-    if replace(own, forms=whole.forms, split=whole.split) == whole:
+    if replace(own, forms=whole.forms, split=whole.split, number=whole.number) == whole:
         return
     entries, any_word = part.entries.values(), own.split is None
     given = _words(path.hyp for one in entries for path in one.paths.values()).keys() | (own.split or ())
@@ -105,6 +107,8 @@ def _differences(part: Saved, own: Learnt, whole: Learnt) -> Iterator[str]:
     for form in sorted(whole.punctuation - own.punctuation):
         if any_word or form in own.forms:
             yield f"does not mark {quoted(form)} as PUNCT alone, as another part's does"
+    if own.number and has_digits(whole.spellings) and not has_digits(own.spellings):
+        yield f"has no digits, as another part's has, so a number such as {quoted(own.number)} could not stay one word"
     is_split = part.settings.get("tokens") == "treebank"
     shape_counts = not own.may_split or (is_split and any(joined_by_shape(words) != words for words in own.spellings))
     if own.tokens == "shape" and whole.tokens == "marked" and shape_counts:

@@ -133,6 +133,7 @@ def record_of_learnt(one: Learnt) -> dict[str, Any]:
         "spellings": list(one.spellings.items()),
         "may_split": one.may_split,
         "split": None if one.split is None else sorted(one.split),
+        **({"number": one.number} if one.number else {}),
     }
 
 
@@ -153,4 +154,5 @@ def learnt_of(record: Any) -> Learnt:
         {tuple(words): tuple(map(tuple, own)) for words, own in field(record, "spellings", [([str], [[str]])])},
         field(record, "may_split", bool),
         None if record.get("split") is None else frozenset(field(record, "split", [str])),
+        field(record, "number", str) if "number" in record else None,
     )
