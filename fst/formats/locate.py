@@ -85,7 +85,7 @@ def _named(name: str, configured: Callable[[Source], Source], choose: Chooser) -
         return [configured(Source.file(place[1], int(place[2])))]
     if os.path.exists(name) or not glob.has_magic(name):
         return _at(Path(name), configured, choose)
-    matches = sorted(set(glob.glob(name, recursive=True)), key=_natural)
+    matches = sorted(set(glob.glob(name, recursive=True)), key=by_number)
     if name.endswith("**"):  # It matches the folders as well as the files in them.
         matches = list(filter(os.path.isfile, matches))
     if not matches:
@@ -100,7 +100,7 @@ def _at(path: Path, configured: Callable[[Source], Source], choose: Chooser) -> 
     if not path.is_dir():
         return [configured(Source.file(path))]
     try:
-        files = sorted((one for one in path.iterdir() if not one.is_dir()), key=lambda one: _natural(one.name))
+        files = sorted((one for one in path.iterdir() if not one.is_dir()), key=lambda one: by_number(one.name))
     except OSError as error:
         raise InputError(path, None, f"cannot list it ({error.strerror})", "check its permissions") from None
     archives = [file for file in files if JOB_ARCHIVE.fullmatch(file.name)]
@@ -110,7 +110,7 @@ def _at(path: Path, configured: Callable[[Source], Source], choose: Chooser) -> 
     if (path / "text").is_file():
         return [configured(Source.file(path / "text"))]
     if scores := [str(score) for pattern in _ESPNET for score in path.glob(pattern)]:
-        return [configured(Source.file(score)) for score in sorted(scores, key=_natural)]
+        return [configured(Source.file(score)) for score in sorted(scores, key=by_number)]
     files = [file for file in files if file.is_file() and not file.name.startswith(".")]
     sources = [configured(Source.file(file)) for file in files]
     if not (lattices := [source for source in sources if lattice_format(source)]):
@@ -148,6 +148,7 @@ def _check_jobs(folder: Path, archives: list[Path]) -> None:
         raise InputError(folder, None, cause, "remove what an earlier decode left")
 
 
-def _natural(name: str) -> list[str | int]:
-    """A sort key that puts lat.2 before lat.10."""
-    return [int(part) if index % 2 else part for index, part in enumerate(re.split("([0-9]+)", name))]
+def by_number(name: str) -> list[str | tuple[int, str]]:
+    """A sort key that puts lat.2 before lat.10. An id may have more digits than `int` takes."""
+    parts = re.split("([0-9]+)", name)
+    return [(len(part.lstrip("0")), part.lstrip("0")) if at % 2 else part for at, part in enumerate(parts)]

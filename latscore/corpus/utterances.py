@@ -176,12 +176,6 @@ class Utterance:
         others = self.tags, self.heads, self.relations, self.predicates, self.times, self.confidences
         return others == (None,) * 6 and not (self._columns or self._sentences or self._optional or self._partners)
 
-    def _under(self, id: str) -> Utterance:
-        """A copy with another id, ten times as fast as `replace`."""
-        made = object.__new__(type(self))
-        object.__setattr__(made, "__dict__", vars(self) | {"id": id})
-        return made
-
     @property
     def tokens(self) -> tuple[Token, ...]:
         none = (None,) * len(self.words)

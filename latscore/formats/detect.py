@@ -8,8 +8,7 @@ from collections.abc import Sequence
 
 from fst.errors import InputError
 from fst.formats.table import hold_lattices, lattice_format
-from fst.io.streams import Source
-from fst.io.streams import name_of as name_of
+from fst.io.streams import Source, name_of
 from latscore.formats.kaldi.ids import text_format
 from latscore.formats.table import FORMATS, Request
 from latscore.formats.unsupported import refuse_misplaced, refuse_unsupported

@@ -12,10 +12,10 @@ from typing import Any
 from fst.errors import InputError, check_choice
 from fst.formats.locate import Place
 from fst.io.outputs import write_packed
-from fst.io.streams import Source, StrPath
+from fst.io.streams import Source, StrPath, name_of
 from latscore.corpus.symbols import check_separator
 from latscore.corpus.utterances import Corpus, Utterance, traits, with_traits
-from latscore.formats.detect import LATTICES, format_of, name_of
+from latscore.formats.detect import LATTICES, format_of
 from latscore.formats.in_memory import from_memory, unexpected_lattices
 from latscore.formats.recordings.segments import in_order_of_time, whole_recordings
 from latscore.formats.table import FORMATS, READABLE, Request

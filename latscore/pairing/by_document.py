@@ -16,7 +16,7 @@ from latscore.corpus.utterances import Corpus, Segment, Utterance, traits
 from latscore.pairing.by_id import Units, select
 from latscore.pairing.by_time import pairs_by_time
 from latscore.pairing.places import Places, own_segments
-from latscore.pairing.shared_ids import cut_alike, is_other_cut, moved, taken_in, words_agree
+from latscore.pairing.shared_ids import cut_alike, moved, taken_in, words_agree
 from latscore.pairing.timeline import SLACK, Tracks
 
 log = logging.getLogger("latscore")
@@ -73,8 +73,8 @@ class Documents(Units):
     ) -> None:
         self._tracks, timeline = Tracks(traits(ref).timeline), traits(ref).timeline
         self._ref, self._places = ref, Places(timeline, segments)
-        self._listed_otherwise = is_other_cut(timeline, segments)
-        """Whether --segments gives the reference's ids to other segments."""
+        self._listed_elsewhere = moved(timeline, segments) if segments and not self._places.listed else []
+        """The reference's ids that --segments gives to other segments, if it is of another side."""
         places = [self._places_of(hyp, segments, encoding) for hyp in hyps]
         self._ignores_times = any(one.ignored for one in timeline)
         named = {one.document for hyp in hyps for one in hyp.values()}.union(*(one.names.values() for one in places))
@@ -88,10 +88,11 @@ class Documents(Units):
         self._joined_documents: dict[str, int] = {}
         """If the reference's documents had to be made one, the place of each in it."""
         self._spans: dict[str, list[tuple[float, float]]] = {}
-        sides = [(self._with_places(own, hyp), hyp) for own, hyp in zip(places, hyps, strict=True) if hyp]
+        shares_ids = list(map(self._shares_ids, places, hyps))
+        sides = zip(map(self._with_places, places, shares_ids), hyps, strict=True)
         if warnings and len(self._documents) == 1 and not (self._own or segments):
             self._warn_of_accidental_ids(hyps)
-        if not self._single and (lost := [hyp for side, hyp in sides if not side._fits(hyp)]):
+        if not self._single and (lost := [hyp for side, hyp in sides if hyp and not side._fits(hyp)]):
             self._make_one_whole(lost[0], warnings)
         elif self._single and warnings:
             _warn_of_unplaced(ref, hyps, segments)
@@ -99,7 +100,7 @@ class Documents(Units):
         if self._ranks:
             self._ranks = {id: rank for rank, id in enumerate(chain.from_iterable(self._sentences.values()))}
         super().__init__(self.joined_like_reference(ref))
-        self._systems = list(map(self._with_places, places, hyps))
+        self._systems = list(map(self._with_places, places, shares_ids))
         if warnings:
             self._warn_of_places(hyps, segments)
 
@@ -109,8 +110,8 @@ class Documents(Units):
     def _places_of(self, hyp: Corpus, listed: Mapping[str, Segment], encoding: str | None) -> Places:
         """Where --segments and the reference give an id other times, a system's words show whose cut it has."""
         own, timeline = own_segments(hyp, encoding), traits(self._ref).timeline
-        if self._listed_otherwise and set(own) <= set(timeline):
-            as_reference = pairs_by_time(self._ref, hyp) or words_agree(self._ref, hyp, moved(timeline, listed))
+        if self._listed_elsewhere and set(own) <= set(timeline):
+            as_reference = pairs_by_time(self._ref, hyp) or words_agree(self._ref, hyp, self._listed_elsewhere)
             return Places(own, {}) if as_reference else Places((), listed)
         return Places(own, listed)
 
@@ -139,17 +140,21 @@ class Documents(Units):
             system._places.warn_of_conflict(traits(hyp).name, segments)
             if not _is_in_order(hyp) and system._ranks.keys().isdisjoint(hyp):
                 system._places.warn_of_order(traits(hyp).name, system.segments_of(hyp))
-        if self._listed_otherwise and not any(system._places.listed for system in self._systems):
-            ids = some(moved(traits(self._ref).timeline, segments), 2)
+        if self._listed_elsewhere and not any(system._places.listed for system in self._systems):
+            ids = some(self._listed_elsewhere, 2)
             warn(f"--segments is not used, as it has other times for {ids} than the reference and the hypotheses")
         if not _is_in_order(self._ref) and any(hyp.keys().isdisjoint(self._ref) for hyp in hyps):
             self._places.warn_of_order(traits(self._ref).name, self._sentences)
 
-    def _with_places(self, places: Places, hyp: Corpus) -> Documents:
-        """Where a system's times and words show that it has the reference's ids by accident, they say nothing."""
+    def _shares_ids(self, places: Places, hyp: Corpus) -> bool:
+        """False if a system's times and words show that it has the reference's ids by accident."""
+        ids = moved(traits(self._ref).timeline, places.segments)
+        return not ids or words_agree(self._ref, hyp, ids)
+
+    def _with_places(self, places: Places, shares_ids: bool) -> Documents:
         side = copy(self)
         side._places, side._spans = places, {}
-        if (ids := moved(traits(self._ref).timeline, places.segments)) and not words_agree(self._ref, hyp, ids):
+        if not shares_ids:
             side._own, side._ranks, side._ignored_ids = {}, {}, frozenset()
         return side
 
@@ -197,7 +202,7 @@ class Documents(Units):
     def expected(self) -> dict[str, set[str]]:
         """The ids that `segments` puts in each document, if no others can belong to it."""
         found = defaultdict[str, set[str]](set)
-        for id in () if self._single or self._listed_otherwise else self._places.listed:
+        for id in () if self._single or self._listed_elsewhere else self._places.listed:
             found[self.unit_of(id)].add(id)
         return found
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -58,9 +59,10 @@ def with_words(corpus: Corpus, other: Corpus) -> Corpus:
 
 def cut_by_time(ref: Corpus, hyp: Corpus, segments: Mapping[str, Segment]) -> Corpus:
     """A CTM may name recordings or, as Kaldi's programs write it, the segments that its times count from."""
-    tracks, known = Tracks(traits(ref).timeline), traits(hyp)
-    if not known.timeline:  # It is cut already.
+    known = traits(hyp)
+    if not known.timeline or is_paired_by_id(hyp):  # That was done before it was normalised.
         return hyp
+    tracks = Tracks(traits(ref).timeline)
     places = {one.id: one if tracks.name_of(one) else segments.get(one.id, one) for one in known.timeline}
     elsewhere = [id for id in moved(traits(ref).timeline, segments) if id in hyp]
     if (not elsewhere or words_agree(ref, hyp, elsewhere)) and _pairs_by_id(ref, hyp, tracks):
@@ -88,6 +90,11 @@ def cut_by_time(ref: Corpus, hyp: Corpus, segments: Mapping[str, Segment]) -> Co
     return Corpus(found, replace(known, timeline=()))
 
 
+def is_paired_by_id(hyp: Corpus) -> bool:
+    """Whether it is a CTM that `cut_by_time` found to name the reference's utterances, and so left without tracks."""
+    return traits(hyp).timed and not any(one.document for one in hyp.values())
+
+
 def _pairs_by_id(ref: Corpus, hyp: Corpus, tracks: Tracks) -> bool:
     """Whether a CTM names the reference's utterances, and none of its tracks. Kaldi then writes 1 for any channel."""
     theirs = traits(hyp).timeline
@@ -103,15 +110,22 @@ def _pairs_by_id(ref: Corpus, hyp: Corpus, tracks: Tracks) -> bool:
     return True
 
 
+def with_ends(segments: Sequence[Segment]) -> Iterator[tuple[Segment, float]]:
+    """A track's segments, each with the time at which it stops taking words. The last takes the rest.
+
+    sclite reads an end in single precision, which decides where a midpoint exactly on it goes.
+    """
+    return ((one, math.inf if one is segments[-1] else float(np.float32(one.end))) for one in segments)
+
+
 def _shares(words: Sequence[_Word], segments: Sequence[Segment]) -> Iterator[tuple[Segment, list[_Word]]]:
-    """As in sclite: a segment takes words until one's midpoint reaches its end, and the last takes the rest."""
+    """As in sclite: a segment takes words until one's midpoint reaches its end."""
     taken = 0
-    for segment in segments:
-        # sclite reads the end in single precision, which decides where a midpoint exactly on it goes.
-        first, depth, end = taken, 0, float(np.float32(segment.end))
+    for segment, end in with_ends(segments):
+        first, depth = taken, 0
         while taken < len(words):
             word, _, (start, duration), _ = words[taken]
-            if not depth and segment is not segments[-1] and start + duration / 2 >= end:
+            if not depth and start + duration / 2 >= end:
                 break
             taken, depth = taken + 1, depth + (word == OPEN) - (word == CLOSE)
         yield segment, list(words[first:taken])

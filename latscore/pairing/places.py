@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
 from fst.errors import some, warn
+from fst.formats.locate import by_number
 from latscore.corpus.tracks import track_names
 from latscore.corpus.utterances import Corpus, Segment, traits
 from latscore.formats.kaldi.data_directory import segments_beside, segments_beside_lattices
+from latscore.pairing.by_time import is_paired_by_id
 from latscore.pairing.shared_ids import is_other_cut, moved
 from latscore.pairing.timeline import Tracks, on_timeline
 
@@ -31,7 +32,7 @@ def own_segments(hyp: Corpus, encoding: str | None) -> Sequence[Segment]:
     Lattices that are not yet read have no utterances, and get all of that file.
     """
     known = traits(hyp)
-    if known.timed and not any(one.document for one in hyp.values()):  # A CTM that names the reference's utterances.
+    if is_paired_by_id(hyp):
         return ()
     if known.timeline or known.timed or known.numbered or known.recordings:
         return known.timeline
@@ -84,13 +85,8 @@ class Places:
         """Kaldi sorts `s10` before `s2`, which is seldom the order in which they were said."""
         for ids in documents.values():
             unplaced = not all(id in self.segments for id in ids)
-            if unplaced and list(ids) == sorted(ids) and (by_number := sorted(ids, key=_by_number)) != list(ids):
-                early, late = next(pair for pair in zip(ids, by_number, strict=True) if pair[0] != pair[1])
+            if unplaced and list(ids) == sorted(ids) and (numbered := sorted(ids, key=by_number)) != list(ids):
+                early, late = next(pair for pair in zip(ids, numbered, strict=True) if pair[0] != pair[1])
                 fact = f"utterances are joined in the file's order, {some([early])} before {some([late])}"
                 warn(f"{name}: {fact}; if they were said in another, reorder them or place them with --segments")
                 return
-
-
-def _by_number(id: str) -> list[str | tuple[int, str]]:
-    parts = re.split("([0-9]+)", id)
-    return [(len(part.lstrip("0")), part.lstrip("0")) if at % 2 else part for at, part in enumerate(parts)]

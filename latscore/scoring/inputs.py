@@ -15,7 +15,7 @@ from fst.formats.locate import Place, locate
 from fst.formats.table import FORMAT_NAMES, format_to_read
 from fst.io.json_lines import parse_keys
 from fst.io.limits import Limits
-from fst.io.streams import Source, StrPath, check_encoding
+from fst.io.streams import Source, StrPath, check_encoding, name_of
 from fst.lattice import Lattice
 from fst.parallel import thread_count
 from fst.symbols import SymbolTable
@@ -23,7 +23,7 @@ from latscore.corpus.dropping import without_ignored
 from latscore.corpus.symbols import check_separator
 from latscore.corpus.utterances import Corpus, Traits, traits
 from latscore.formats import files
-from latscore.formats.detect import LATTICES, format_of, name_of, not_lattices
+from latscore.formats.detect import LATTICES, format_of, not_lattices
 from latscore.formats.files import Transcripts as Transcripts
 from latscore.formats.folders import transcripts_in
 from latscore.formats.in_memory import from_memory

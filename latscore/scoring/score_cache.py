@@ -34,8 +34,8 @@ class ScoreCache:
                 own.append(row_of.setdefault((id, hyp.words, hyp.tags, *(hyp._sentences or ())), len(hyps)))
                 if own[-1] == len(hyps):
                     name = f"{id} ({len(hyps)})"
-                    refs.append(reference[id]._under(name))
-                    hyps.append(hyp._under(name))
+                    refs.append(reference[id]._with(id=name))
+                    hyps.append(hyp._with(id=name))
             rows[choice] = np.array(own, np.int64)
         distinct = {"best": Corpus(hyps, traits(joined))}
         return cls(paths, paths.count(Corpus(refs, traits(reference)), distinct, quietly=quietly), rows)

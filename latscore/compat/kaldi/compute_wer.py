@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fst.errors import InputError, quoted, some
-from fst.io.streams import Source
+from fst.io.streams import Source, name_of
 from latscore.corpus.utterances import Corpus, Traits, Utterance
-from latscore.formats.detect import name_of
 from latscore.metrics.tally import tally
 
 

@@ -133,7 +133,7 @@ def _left_whole(parts: Sequence[Saved], whole: Learnt) -> str | None:
     best = (one.paths["best"].hyp for part in parts for one in part.entries.values())
     # A word is kept whole by a tag that the recogniser gave it, and not by one that a tagger added later.
     known = Traits("", tagged=parts[0].hyp_traits.tagged and "tagger" not in parts[0].settings)
-    hyp = Corpus((one._under(str(number)) for number, one in enumerate(best)), known)
+    hyp = Corpus((one._with(id=str(number)) for number, one in enumerate(best)), known)
     return next(iter(Hypothesis("", hyp, Normaliser(Normalising())).to_split(splits)[0]), None)
 
 

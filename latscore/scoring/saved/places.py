@@ -10,11 +10,10 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-import numpy as np
-
 from fst.errors import InputError, quoted
 from latscore.corpus.tracks import Track, track_names
 from latscore.corpus.utterances import Corpus, Segment, Utterance, traits
+from latscore.pairing.by_time import with_ends
 from latscore.pairing.timeline import Tracks
 from latscore.scoring.saved.results import Saved
 
@@ -156,10 +155,9 @@ def _misplaced(part: Saved, own: Sequence[Segment], every: Sequence[Segment]) ->
 
 
 def _windows(segments: Sequence[Segment]) -> dict[str, tuple[float, float]]:
-    """Between which times a word's midpoint must lie to fall to each segment. Ends are rounded as sclite reads them."""
+    """Between which times a word's midpoint must lie to fall to each segment."""
     found, reached = {}, -math.inf
-    for one in segments:
-        end = math.inf if one is segments[-1] else float(np.float32(one.end))
+    for one, end in with_ends(segments):
         found[one.id], reached = (reached, end), max(reached, end)
     return found
 
